@@ -1,0 +1,1 @@
+"""Fair rationing of airspace entry slots."""

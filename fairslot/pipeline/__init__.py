@@ -1,0 +1,1 @@
+"""What the four services share: settings, Kafka, Redis and the worker loop."""

@@ -1,0 +1,99 @@
+"""What a carrier submits: a policy, and which slots matter to which flights."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from fairslot_schemas.base import MAX_FLIGHTS, Input, Name, Time
+from fairslot_schemas.flights import Seats, require_distinct
+
+Policy = Literal["priority", "volume"]
+
+MAX_MINUTES = 10_080
+Minutes = Annotated[float, Field(ge=0, le=MAX_MINUTES)]
+
+
+class RankingEntry(Input):
+    """A flight and an inclusive interval of slots for it, the earlier ones ranking higher."""
+
+    flight: Name
+    first: Time | None = None
+    last: Time | None = None
+
+    @model_validator(mode="after")
+    def _is_in_order(self) -> Self:
+        if self.first and self.last and self.last < self.first:
+            raise ValueError(f"for flight {self.flight!r}, `last` is before `first`")
+        return self
+
+
+class _Priced(Input):
+    flight: Name
+    seats: Seats | None = None
+    """A minute of delay costs 32 + 0.1 * seats. The default is the flight's own seats, or else 0."""
+    cost_per_minute: float | None = Field(default=None, ge=0, le=1e6)
+
+    @model_validator(mode="after")
+    def _has_one_price(self) -> Self:
+        if self.seats is not None and self.cost_per_minute is not None:
+            raise ValueError(f"for flight {self.flight!r}, give `seats` or `cost_per_minute`, not both")
+        return self
+
+
+class FlightCost(_Priced):
+    """What delay costs a flight."""
+
+    max_delay: Minutes
+    """The delay past which the carrier would rather reroute or cancel the flight."""
+
+
+class RouteOption(Input):
+    route: Annotated[str, Field(min_length=1, max_length=500)]
+    relative_cost: Minutes = 0
+    """CTOP's RTC: what flying this route costs, in minutes of delay."""
+    avoids_fca: bool = False
+
+
+class FlightRoutes(_Priced):
+    """A flight's CTOP-style route options. It flies the one with the least relative cost plus delay."""
+
+    options: tuple[RouteOption, ...] = Field(min_length=1, max_length=20)
+
+    def cheapest(self, *, avoids_fca: bool) -> RouteOption | None:
+        options = (option for option in self.options if option.avoids_fca == avoids_fca)
+        return min(options, key=lambda option: option.relative_cost, default=None)
+
+    @property
+    def max_delay(self) -> float:
+        """The delay at which going around costs the same. It is negative if that is always better."""
+        through, around = self.cheapest(avoids_fca=False), self.cheapest(avoids_fca=True)
+        if through is None:
+            return -1
+        return MAX_MINUTES if around is None else around.relative_cost - through.relative_cost
+
+
+class Preferences(Input):
+    """A carrier's whole submission. A flight that it names accepts only the slots listed for it."""
+
+    policy: Policy = "volume"
+    """`priority` buys premium slots with the carrier's share; `volume` takes more slots instead."""
+    ranking: tuple[RankingEntry, ...] = Field(default=(), max_length=2 * MAX_FLIGHTS)
+    costs: tuple[FlightCost, ...] = Field(default=(), max_length=MAX_FLIGHTS)
+    routes: tuple[FlightRoutes, ...] = Field(default=(), max_length=MAX_FLIGHTS)
+
+    @model_validator(mode="after")
+    def _has_one_order(self) -> Self:
+        if self.ranking and self.priced:
+            raise ValueError("give a `ranking`, or `costs` and `routes`, but not both")
+        require_distinct(entry.flight for entry in self.priced)
+        return self
+
+    @property
+    def priced(self) -> tuple[FlightCost | FlightRoutes, ...]:
+        return (*self.costs, *self.routes)
+
+    @property
+    def flights(self) -> list[str]:
+        """The flights that the submission names, each once."""
+        named = [entry.flight for entry in self.ranking] + [entry.flight for entry in self.priced]
+        return list(dict.fromkeys(named))

@@ -1,0 +1,1 @@
+"""ADL ingest: validates flight lists and appends them to the program log."""

@@ -1,0 +1,1 @@
+"""Allocator: decides every request on the program log and tells the carriers."""

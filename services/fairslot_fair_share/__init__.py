@@ -1,0 +1,1 @@
+"""Fair share: keeps each program's current shares in Redis."""

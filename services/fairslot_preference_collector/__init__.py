@@ -1,0 +1,1 @@
+"""Preference collector: the HTTP door to the pipeline."""
