@@ -6,4 +6,4 @@ class InputError(ValueError):
 
 
 class UnavailableError(RuntimeError):
-    """Something that fairslot needs is away or did not start, so a later try may work. Commands exit with 1."""
+    """Something that fairslot needs is away or did not start; a later try may work. Commands exit with 1."""
