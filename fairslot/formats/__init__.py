@@ -1,0 +1,1 @@
+"""The files and feeds that fairslot reads and writes. docs/files.md describes each."""

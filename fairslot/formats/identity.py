@@ -1,0 +1,18 @@
+"""How a flight and its operator are named when the source gives no id or no carrier."""
+
+import re
+from datetime import datetime
+
+_AIRLINE = re.compile(r"[A-Z]{3}(?=[0-9])")
+
+
+def flight_id(callsign: str, origin: str, destination: str, departure: datetime) -> str:
+    """The FAA's four-part key, as in AAL16.MKL.RDU.07292100, with the original departure as MMDDhhmm UTC."""
+    month, day, hour, minute = departure.timetuple()[1:5]
+    return f"{callsign}.{origin}.{destination}.{month:02}{day:02}{hour:02}{minute:02}"
+
+
+def operator(callsign: str) -> str:
+    """The airline's three letters. An aircraft that flies under its registration is its own operator."""
+    airline = _AIRLINE.match(callsign)
+    return airline[0] if airline else callsign
