@@ -2,7 +2,9 @@
 
 from typing import Literal
 
-from fairslot_schemas.base import Output, Time
+from pydantic import AwareDatetime
+
+from fairslot_schemas.base import Output
 
 Method = Literal["dp-pra", "pbpra", "rbs"]
 Phase = Literal["exempt", "premium", "fraction", "standard", "leftover", "schedule"]
@@ -18,14 +20,14 @@ class Shares(Output):
 class Assignment(Output):
     flight: str
     carrier: str
-    slot: Time
+    slot: AwareDatetime
     phase: Phase
     """The step in which the carrier came by the slot."""
     slot_name: str
     """The FAA's form: the FCA, the day, hour and minute, and a letter."""
     delay: float
     """Minutes from the flight's `entry` to the slot."""
-    controlled_departure: Time | None = None
+    controlled_departure: AwareDatetime | None = None
     """The scheduled departure plus the delay (CTD or EDCT), where the departure is known."""
 
 

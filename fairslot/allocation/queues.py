@@ -1,0 +1,115 @@
+"""The two questions that DP-PRA asks of a preference list, answered without listing its pairs.
+
+Both rest on one fact: an option never ranks better at a later slot. So a rank kept in a heap is a bound, and
+only the top of the heap ever needs to be brought up to date.
+"""
+
+from bisect import insort
+from collections.abc import Iterator
+from heapq import heapify, heappop, heappush, heapreplace
+
+from fairslot.allocation.board import Board
+from fairslot.allocation.problem import Option
+from fairslot_schemas.allocation import Phase
+
+
+def _best(queue: list[Option], slot: int, board: Board) -> Option | None:
+    """The highest-ranked option that is still good for this slot. Drops those that are spent."""
+    time, slot_of = board.problem.times[slot], board.slot_of
+    while queue:
+        rank, tie, flight, last, slope, deadline = option = queue[0]
+        if last < slot or slot_of[flight] is not None:
+            heappop(queue)
+        elif (now := slope * (time - deadline)) > rank:
+            heapreplace(queue, (now, tie, flight, last, slope, deadline))
+        else:
+            return option
+    return None
+
+
+class FreePairs:
+    """Which is this carrier's best free pair?
+
+    Options wait in one queue for each slot, at the first that they might get. When that slot goes, the whole
+    queue joins the next free slot's, so that a crowd of flights costs no more than one.
+    """
+
+    def __init__(self, board: Board, carrier: int) -> None:
+        self._board = board
+        self._queues = {slot: queue.copy() for slot, queue in board.problem.options[carrier].items()}
+        self._heads = [(queue[0][0], slot) for slot, queue in self._queues.items()]
+        heapify(self._heads)
+
+    def best(self) -> tuple[int, int] | None:
+        """The flight and the slot."""
+        board, heads, queues = self._board, self._heads, self._queues
+        while heads:
+            rank, slot = heads[0]
+            free = board.free.first_from(slot)
+            queue = queues.get(slot) if free == slot else self._move(slot, free)
+            option = _best(queue, free, board) if queue else None
+            if option is None:
+                heappop(heads)
+            elif (option[0], free) == (rank, slot):
+                return option[2], slot
+            else:
+                heapreplace(heads, (option[0], free))
+        return None
+
+    def _move(self, slot: int, free: int) -> list[Option] | None:
+        queue = self._queues.pop(slot, None)
+        if not queue or free == len(self._board.problem.slots):
+            return None
+        if smaller := self._queues.get(free):
+            if len(smaller) > len(queue):
+                queue, smaller = smaller, queue
+            for option in smaller:
+                heappush(queue, option)
+        self._queues[free] = queue
+        return queue
+
+
+class Sweep:
+    """Which carriers accept this slot, and with which flight? Goes over the free slots, earliest first."""
+
+    def __init__(self, board: Board, turns: list[int]) -> None:
+        """`turns` says how many slots each carrier may take, and is counted down."""
+        self._board, self._turns = board, turns
+        self._queues: list[list[Option]] = [[] for _ in turns]
+        self._open_of_carrier = [0] * len(turns)
+        self._open_of_flight = [0] * len(board.slot_of)
+        self._accepting: list[int] = []
+
+    def __iter__(self) -> Iterator[tuple[int, list[int]]]:
+        """Each free slot that some carrier with a turn left accepts, with those carriers in order."""
+        board, turns, queues, accepting = self._board, self._turns, self._queues, self._accepting
+        of_carrier, of_flight = self._open_of_carrier, self._open_of_flight
+        slot_of, holders, carrier_of = board.slot_of, board.holders, board.problem.carrier_of
+        for slot, (ended, beginning) in enumerate(board.problem.timetable):
+            for flight in ended:
+                if of_flight[flight] and turns[carrier := carrier_of[flight]]:
+                    of_flight[flight] -= 1
+                    of_carrier[carrier] -= 1
+                    if not of_carrier[carrier]:
+                        accepting.remove(carrier)
+            for option in beginning:
+                if slot_of[flight := option[2]] is None and turns[carrier := carrier_of[flight]]:
+                    if not of_carrier[carrier]:
+                        insort(accepting, carrier)
+                    of_flight[flight] += 1
+                    of_carrier[carrier] += 1
+                    heappush(queues[carrier], option)
+            if accepting and slot not in holders:
+                yield slot, accepting
+
+    def give(self, carrier: int, slot: int, phase: Phase) -> None:
+        """The carrier takes the current slot with its highest-ranked flight that accepts it."""
+        option = _best(self._queues[carrier], slot, self._board)
+        assert option is not None
+        flight = option[2]
+        self._board.give(flight, slot, phase)
+        self._turns[carrier] -= 1
+        self._open_of_carrier[carrier] -= self._open_of_flight[flight]
+        self._open_of_flight[flight] = 0
+        if not (self._turns[carrier] and self._open_of_carrier[carrier]):
+            self._accepting.remove(carrier)

@@ -1,0 +1,53 @@
+"""Slots: their times, their names, and which of them are still free."""
+
+from collections.abc import Container, Iterable
+from datetime import datetime, timedelta
+
+from fairslot_schemas import Program
+
+
+def slot_times(program: Program) -> list[datetime]:
+    """A rate of r puts its hour's slots at floor(k * 3600 / r) seconds, for k from 0 to r - 1."""
+    times = (
+        program.start + timedelta(0, 3600 * hour + k * 3600 // rate)
+        for hour, rate in enumerate(program.hourly_rates)
+        for k in range(rate)
+    )
+    return [time for time in times if time < program.end]
+
+
+def slot_names(fca: str, times: Iterable[datetime], taken: Container[str] = ()) -> list[str]:
+    """Names like `FCAA05.181802A`. Slots in one minute run from A to Z, then from AA."""
+    names = []
+    used: dict[int, int] = {}
+    for time in times:
+        minute = time.day * 10_000 + time.hour * 100 + time.minute
+        while True:
+            ordinal = used[minute] = used.get(minute, 0) + 1
+            if (name := f"{fca}.{minute:06}{_letters(ordinal)}") not in taken:
+                break
+        names.append(name)
+    return names
+
+
+def _letters(ordinal: int) -> str:
+    rest, last = divmod(ordinal - 1, 26)
+    return (_letters(rest) if rest else "") + chr(ord("A") + last)
+
+
+class FreeSlots:
+    """Finds the first free slot from a given one in near-constant time, by union-find."""
+
+    def __init__(self, count: int) -> None:
+        self._next = list(range(count + 1))
+
+    def first_from(self, slot: int) -> int:
+        """The first free slot at or after this one, or the count of slots if there is none."""
+        following = self._next
+        while following[slot] != slot:
+            following[slot] = following[following[slot]]
+            slot = following[slot]
+        return slot
+
+    def take(self, slot: int) -> None:
+        self._next[slot] = slot + 1

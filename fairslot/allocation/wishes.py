@@ -1,0 +1,41 @@
+"""A carrier's order over (flight, slot) pairs, held as intervals so that the pairs are never listed."""
+
+from collections.abc import Iterator, Mapping
+from math import inf
+
+from fairslot.allocation.costs import GRACE_MINUTES, cost_per_minute
+from fairslot_schemas import Flight, Preferences
+
+Wish = tuple[str, float, float, float, float, float, float]
+"""(flight, earliest, latest, rank, tie, slope, deadline): a flight accepts the slots in an interval of time.
+
+At time t the pair ranks at max(rank, slope * (t - deadline)), lowest first, and then by t, `tie` and flight id.
+That one form covers all three orders, and under each a later slot never ranks better.
+"""
+
+
+def wishes(flights: Mapping[str, Flight], preferences: Preferences | None) -> Iterator[Wish]:
+    """The wishes of one carrier for these flights of its own. Entries for any other flight are passed over."""
+    unnamed = dict(flights)
+    if preferences:
+        for rank, entry in enumerate(preferences.ranking):
+            if flight := flights.get(entry.flight):
+                unnamed.pop(flight.id, None)
+                earliest = max(flight.ready, entry.first or flight.entry).timestamp()
+                yield flight.id, earliest, entry.last.timestamp() if entry.last else inf, rank, 0, 0, 0
+        for cost in preferences.priced:
+            if flight := unnamed.pop(cost.flight, None):
+                # Whole millionths and whole seconds multiply exactly, so equal savings do tie.
+                slope = float(round(cost_per_minute(flight, cost) * 1e6))
+                start, limit = flight.entry.timestamp(), round(cost.max_delay * 60, 6)
+                saved = max(limit - GRACE_MINUTES * 60, 0)
+                deadline = start + GRACE_MINUTES * 60 + saved
+                yield flight.id, flight.ready.timestamp(), start + limit, -slope * saved, 0, slope, deadline
+    for flight in unnamed.values():
+        yield flight.id, flight.ready.timestamp(), inf, inf, flight.entry.timestamp(), 0, 0
+
+
+def standing(wish: Wish, time: float) -> tuple[float, float, float, str] | None:
+    """Where the pair with a slot at this time sorts in its carrier's list; None if it is outside the wish."""
+    flight, earliest, latest, rank, tie, slope, deadline = wish
+    return (max(rank, slope * (time - deadline)), time, tie, flight) if earliest <= time <= latest else None

@@ -1,0 +1,124 @@
+"""DP-PRA as the manual words it, over full lists of (flight, slot) pairs, in exact arithmetic where it ranks.
+
+It takes the lottery's numbers in the same order as the product, so the two must agree for every seed.
+"""
+
+import math
+from datetime import timedelta
+from fractions import Fraction
+
+from fairslot.allocation.lottery import Lottery
+from fairslot.allocation.slots import slot_times
+
+TOLERANCE = 1e-9
+
+
+def full_list(flights, slots, preferences):
+    """One carrier's acceptable (flight id, slot number) pairs, best first."""
+    own = {flight.id: flight for flight in flights}
+    listed = []
+    for entry in preferences.ranking if preferences else ():
+        for number, time in enumerate(slots):
+            within = (entry.first or time) <= time <= (entry.last or time)
+            if entry.flight in own and within and time >= own[entry.flight].ready:
+                listed.append((entry.flight, number))
+
+    savings = []
+    for cost in preferences.priced if preferences else ():
+        if flight := own.get(cost.flight):
+            seats = (flight.seats or 0) if cost.seats is None else cost.seats
+            price = 320 + seats if cost.cost_per_minute is None else 10 * Fraction(str(cost.cost_per_minute))
+            limit = round(cost.max_delay * 60)
+            for number, time in enumerate(slots):
+                delay = (time - flight.entry) // timedelta(seconds=1)
+                if time >= flight.ready and delay <= limit:
+                    saved = price * (max(limit - 900, 0) - max(delay - 900, 0))
+                    savings.append((-saved, number, flight.id))
+    listed += [(name, number) for _, number, name in sorted(savings)]
+
+    named = set(preferences.flights if preferences else ())
+    unnamed = sorted((f for f in flights if f.id not in named), key=lambda f: (f.entry, f.id))
+    listed += [(f.id, number) for number, time in enumerate(slots) for f in unnamed if time >= f.ready]
+    return list(dict.fromkeys(listed))
+
+
+def pra(flights, slots):
+    """Each flight's share, slot by slot, and the number of slots filled."""
+    unserved, filled = dict.fromkeys((flight.id for flight in flights), 1.0), 0
+    for time in slots:
+        arrived = [flight for flight in flights if flight.entry <= time]
+        if pool := len(arrived) - filled:
+            filled += 1
+            for flight in arrived:
+                unserved[flight.id] *= 1 - 1 / pool
+    return {name: 1 - chance for name, chance in unserved.items()}, filled
+
+
+def literal_dp_pra(scenario, seed, *, premium=True, leftover=True):
+    """Maps each flight that gets a slot to that slot's time and the phase."""
+    lottery, high = Lottery(seed), scenario.premium_price
+    slots = slot_times(scenario.program) if scenario.program else sorted(scenario.slots)
+    flights = sorted(scenario.covered, key=lambda flight: (flight.entry, flight.id))
+    carriers = sorted({flight.carrier for flight in flights})
+    result, taken = {}, set()
+
+    def give(pair, phase):
+        result[pair[0]] = slots[pair[1]], phase
+        taken.add(pair[1])
+
+    for flight in flights:
+        usable = [n for n, time in enumerate(slots) if n not in taken and time >= flight.ready]
+        if flight.exempt and not flight.cancelled and usable:
+            give((flight.id, usable[0]), "exempt")
+
+    claimants = [flight for flight in flights if flight.cancelled or not flight.exempt]
+    flight_shares, m = pra(claimants, [time for n, time in enumerate(slots) if n not in taken])
+    budget = {c: math.fsum(flight_shares[f.id] for f in claimants if f.carrier == c) for c in carriers}
+    lists = {
+        c: full_list([f for f in claimants if f.carrier == c and not f.cancelled], slots, scenario.preferences.get(c))
+        for c in carriers
+    }
+
+    def best(carrier, slot=None):
+        free = (p for p in lists[carrier] if p[0] not in result and p[1] not in taken)
+        return next((pair for pair in free if slot is None or pair[1] == slot), None)
+
+    buyers = [c for c in carriers if c in scenario.preferences and scenario.preferences[c].policy == "priority"]
+    sold = 0
+    while premium and (buyers := [c for c in buyers if budget[c] >= high - TOLERANCE]):
+        carrier = lottery.pick("premium", buyers, [budget[c] for c in buyers])
+        if pair := best(carrier):
+            give(pair, "premium")
+            budget[carrier] -= high
+            sold += 1
+        else:
+            buyers.remove(carrier)
+
+    low = round((m - high * sold) / (m - sold), 13) if sold else 1
+    quota = {c: max(budget[c], 0) / low if low else 0 for c in carriers}
+    quota = {c: round(q) if abs(q - round(q)) < TOLERANCE else q for c, q in quota.items()}
+
+    entrants = lottery.shuffled(c for c in carriers if quota[c] % 1)
+    winners = lottery.sample("fraction", entrants, [quota[c] % 1 for c in entrants])
+    while winners:
+        carrier = lottery.pick("fraction", winners, [quota[c] % 1 for c in winners])
+        winners.remove(carrier)
+        if pair := best(carrier):
+            give(pair, "fraction")
+            budget[carrier] -= low
+
+    whole = {c: int(quota[c]) for c in carriers}
+    for slot in range(len(slots)):
+        if slot not in taken and (able := [c for c in carriers if whole[c] and best(c, slot)]):
+            carrier = lottery.pick("standard", able, [whole[c] for c in able])
+            give(best(carrier, slot), "standard")
+            whole[carrier] -= 1
+            budget[carrier] -= low
+
+    for slot in range(len(slots) if leftover else 0):
+        if slot not in taken and (able := [c for c in carriers if best(c, slot)]):
+            tied = [c for c in able if budget[c] >= max(budget[other] for other in able) - TOLERANCE]
+            carrier = lottery.pick("leftover", tied, [1] * len(tied))
+            give(best(carrier, slot), "leftover")
+            budget[carrier] -= low
+    return result
