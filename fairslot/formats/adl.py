@@ -129,12 +129,8 @@ class _Reader:
             raise InputError(f"the update has more than the limit of {MAX_FLIGHTS:,} flights")
         try:
             if len(values) != len(self.columns):
-                raise InputError(
-                    f"has {len(values)} fields for {len(self.columns)} columns; write - for none"
-                )
-            row = _Row(
-                {n: v for n, v in zip(self.columns, values, strict=True) if v != "-"}, update.issued_at
-            )
+                raise InputError(f"has {len(values)} fields for {len(self.columns)} columns; write - for none")
+            row = _Row({n: v for n, v in zip(self.columns, values, strict=True) if v != "-"}, update.issued_at)
             if row.flag("DO"):
                 update.dropped.append(row.id)
             elif (flight := row.flight()).id in update.flights:

@@ -11,7 +11,9 @@ MAX_DOCUMENT_BYTES = 200 * MB
 """JSON, XML, ADL text or an unpacked workbook, which are held in memory."""
 
 MAX_PACKING = 200
-"""Unpacked size over packed size, past the first 10 MB. BTS data packs about tenfold."""
+"""Unpacked size over packed size, past `ALWAYS_UNPACKED`. BTS data packs about tenfold."""
+
+ALWAYS_UNPACKED = 50 * MB
 
 MAX_LINE = 100_000
 MAX_COLUMNS = 1_000

@@ -47,17 +47,16 @@ def encoding_of(head: bytes, named: str | None = None) -> str:
     return named
 
 
-def open_text(stream: IO[bytes], encoding: str | None = None) -> IO[str]:
-    """The text of a seekable stream, with every kind of line ending as a line feed."""
-    encoding = encoding_of(stream.read(HEAD), encoding)
-    stream.seek(0)
+def open_text(stream: IO[bytes], head: bytes, encoding: str | None = None) -> IO[str]:
+    """The text of a stream that starts with `head`, with every kind of line ending as a line feed."""
+    encoding = encoding_of(head, encoding)
     errors = "surrogatepass" if encoding.startswith(("utf-16", "utf-32")) else "surrogateescape"
     return io.TextIOWrapper(stream, encoding, errors)
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:
     try:
-        return open_text(io.BytesIO(data), encoding).read().rstrip("\x1a").lstrip("\ufeff")
+        return open_text(io.BytesIO(data), data[:HEAD], encoding).read().rstrip("\x1a").lstrip("\ufeff")
     except UnicodeError as error:
         raise undecodable(error) from None
 

@@ -1,0 +1,1 @@
+"""From a schedule to the flights through an FCA: airports, legs, regional carriers and geometry."""

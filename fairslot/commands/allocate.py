@@ -1,0 +1,121 @@
+"""`fairslot shares` and `fairslot allocate`: the library on a file, with no broker."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from typing import Annotated
+
+import typer
+
+from fairslot.allocation import Allocator, fair_shares
+from fairslot.commands._inputs import At, FcaOption, FlightsFile, WithDelays, read_flights, with_read_options
+from fairslot.commands._output import AsJson, print_table, stdout
+from fairslot.commands._results import FormatOption, OutputFile, choose_format, deliver
+from fairslot.commands._scenario import ProgramOptions, with_program_options
+from fairslot.errors import InputError
+from fairslot.formats.options import ReadOptions
+from fairslot.formats.results import allocation_json, render, to_csv
+from fairslot_schemas import Allocation
+from fairslot_schemas.allocation import Method
+
+commands = typer.Typer()
+
+
+@commands.command()
+@with_read_options
+@with_program_options
+def shares(
+    file: FlightsFile,
+    fca: FcaOption = None,
+    at: At = None,
+    output: OutputFile = None,
+    form: FormatOption = None,
+    as_json: AsJson = False,
+    *,
+    options: ReadOptions,
+    program: ProgramOptions,
+) -> None:
+    """Compute each flight's and each carrier's fair share of the slots."""
+    form = choose_format(form, output, as_json, file, options.airports, *program.preferences or ())
+    if form == "slot-list":
+        raise InputError("a slot list comes from `fairslot allocate`; shares are written as csv or json")
+    scenario = program.scenario(read_flights(file, fca, options, at=at), options)
+    found = fair_shares(scenario)
+    flights = [flight for flight in scenario.flights if flight.id in found.flights]
+    if form == "json":
+        deliver(found.model_dump_json() + "\n", output)
+    elif form == "csv":
+        rows = ((f.id, f.carrier, f.entry, found.flights[f.id], found.carriers.get(f.carrier)) for f in flights)
+        deliver(to_csv(("flight", "carrier", "entry", "share", "carrier_share"), rows), output)
+    else:
+        counts = Counter(flight.carrier for flight in flights)
+        print_table(
+            f"Fair shares of {sum(found.carriers.values()):,.0f} slots among {len(flights):,} flights",
+            ("carrier", "flights", "share"),
+            ((carrier, counts[carrier], share) for carrier, share in found.carriers.items()),
+        )
+
+
+@commands.command()
+@with_read_options
+@with_program_options
+def allocate(
+    file: FlightsFile,
+    method: Annotated[Method, typer.Option(case_sensitive=False, help="How to ration.")] = "dp-pra",
+    seed: Annotated[int, typer.Option(min=0, help="The same seed and inputs give the same result.")] = 0,
+    runs: Annotated[int, typer.Option(min=1, help="Allocate this often, with the seeds that follow.")] = 1,
+    leftover: Annotated[bool, typer.Option(help="Hand out the slots that the paper leaves empty.")] = True,
+    fca: FcaOption = None,
+    with_delays: WithDelays = False,
+    at: At = None,
+    output: OutputFile = None,
+    form: FormatOption = None,
+    as_json: AsJson = False,
+    *,
+    options: ReadOptions,
+    program: ProgramOptions,
+) -> None:
+    """Allocate the slots of a scenario, or of a file of flights with --start, --end and --rate."""
+    form = choose_format(form, output, as_json, file, options.airports, *program.preferences or ())
+    if seed + runs > 2**64:
+        raise InputError(f"--seed {seed}: seeds go up to {2**64 - 1}")
+    scenario = program.scenario(read_flights(file, fca, options, with_delays=with_delays, at=at), options)
+    allocator = Allocator(scenario)
+    allocations = (allocator.allocate(method, seed=seed + run, leftover=leftover) for run in range(runs))
+    if form == "json" and output is None:
+        for allocation in allocations:
+            deliver(allocation_json(allocation), None)
+    elif form:
+        deliver(render(form, allocations, scenario.flights), output)
+    elif runs == 1:
+        _show(next(allocations))
+    else:
+        _show_means(f"{method.upper()}: means over the seeds {seed} to {seed + runs - 1}", allocations, runs)
+
+
+def _show(allocation: Allocation) -> None:
+    print_table(
+        f"{allocation.method.upper()}, seed {allocation.seed}: {len(allocation.assignments):,} slots given",
+        ("slot", "flight", "carrier", "phase", "delay (min)", "departs"),
+        ((a.slot, a.flight, a.carrier, a.phase, a.delay, a.controlled_departure) for a in allocation.assignments),
+    )
+    print_table(
+        f"Carriers, at prices of {allocation.premium_price:.2f} (premium) and {allocation.standard_price:.2f}",
+        ("carrier", "fair share", "slots", "premium", "value", "note"),
+        (
+            (code, a.fair_share, a.slots, a.premium_slots, a.value, a.shortfall or "")
+            for code, a in allocation.carriers.items()
+        ),
+    )
+    if unassigned := allocation.unassigned:
+        more = f" and {len(unassigned) - 20:,} more" if len(unassigned) > 20 else ""
+        stdout.print(f"Without a slot ({len(unassigned):,}): {', '.join(unassigned[:20])}{more}")
+
+
+def _show_means(title: str, allocations: Iterable[Allocation], runs: int) -> None:
+    totals: dict[str, list[float]] = defaultdict(lambda: [0.0] * 4)
+    for allocation in allocations:
+        for carrier, a in allocation.carriers.items():
+            for at, figure in enumerate((a.fair_share, a.slots, a.premium_slots, a.value)):
+                totals[carrier][at] += figure / runs
+    columns = ("carrier", "fair share", "slots", "premium", "value")
+    print_table(title, columns, ((carrier, *means) for carrier, means in totals.items()))

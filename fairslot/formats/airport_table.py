@@ -1,0 +1,63 @@
+"""A user's own airports: a table of codes, positions and zones, or BTS's Master Coordinate table."""
+
+from itertools import chain
+from pathlib import Path
+
+from fairslot.airspace.airports import Airports
+from fairslot.errors import InputError
+from fairslot.formats import cells
+from fairslot.formats.cells import Row, Spelling
+from fairslot.formats.options import ReadOptions
+from fairslot.formats.report import Report, naming
+from fairslot.formats.source import open_source
+from fairslot.formats.table import Aliases
+from fairslot.formats.table_file import open_table
+
+_COLUMNS: Aliases = {
+    "code": ("iata", "iatacode", "code", "faa", "airport"),
+    "icao": ("icao",),
+    "id": ("btsid", "airportid"),
+    "latitude": ("latitude", "lat", "latitudedeg"),
+    "longitude": ("longitude", "lon", "lng", "long", "longitudedeg"),
+    "timezone": ("tzone", "timezone", "tz"),
+    "latest": ("airportislatest",),
+}
+
+
+def read_airports(path: Path | None, encoding: str | None = None) -> Airports:
+    """The maintained airports, with those in the file added or put in their place."""
+    airports = Airports()
+    if path is None:
+        return airports
+    options, report = ReadOptions(encoding=encoding), Report()
+    with naming(path):
+        table = open_table(open_source(path), {*chain(*_COLUMNS.values())}, options)
+        rows = list(table.rows(table.find(_COLUMNS, {}, ("code",)), report))
+        # BTS's table has a row for each period of an airport's history, and the latest should stand.
+        for number, row in sorted(rows, key=lambda numbered: numbered[1].get("latest") == "1"):
+            try:
+                _add(airports, row, Spelling(options, report))
+            except ValueError as error:
+                report.reject(number, error)
+        report.require_all_used()
+    return airports
+
+
+def _add(airports: Airports, row: Row, spelling: Spelling) -> None:
+    code = (row.get("code") or row.get("icao") or cells.required(row, "code")).upper()
+    if len(code) > 10 or not code.isprintable():
+        raise cells.refuse("code", code, "is not an airport's code")
+    # No coordinate reaches a thousand, so a lone comma is its decimal mark.
+    degrees = {name: row.get(name, "").replace(",", ".") for name in ("latitude", "longitude")}
+    latitude, longitude = spelling.number(degrees, "latitude"), spelling.number(degrees, "longitude")
+    zone = cells.zone_named(name) if (name := cells.given(row, "timezone")) else None
+    if latitude is not None and longitude is not None:
+        if abs(latitude) > 90 or abs(longitude) > 180:
+            raise InputError(f"{latitude}, {longitude} is not a latitude and a longitude, in that order")
+        airports.add(code, latitude, longitude, zone)
+    elif zone:
+        known = airports.find(code)
+        airports.add(code, known.latitude, known.longitude, zone)
+    for other in (cells.given(row, "icao"), cells.whole(row, "id")):
+        if other:
+            airports.alias(str(other).upper(), code)

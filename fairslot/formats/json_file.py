@@ -1,0 +1,43 @@
+"""JSON from a file, in any encoding that it marks, with no repeated key and bounded nesting."""
+
+import json
+import re
+from typing import Any
+
+from fairslot.errors import InputError
+from fairslot.formats.limits import MAX_NESTING
+from fairslot.formats.report import quote
+from fairslot.formats.source import Source
+from fairslot.formats.text import decode, opening, require_decoded
+
+
+def is_json(source: Source, encoding: str | None) -> bool:
+    # A table's title may start with a bracket too.
+    return bool(re.match(r'\{|\[\s*([\[\]{"]|$)', opening(source.head, encoding)))
+
+
+def read_json(source: Source, encoding: str | None = None) -> Any:
+    too_deep = InputError(f"is nested deeper than the limit of {MAX_NESTING} levels")
+    text = require_decoded(decode(source.read(), encoding))
+    try:
+        value = json.loads(text, object_pairs_hook=_without_repeats)
+    except RecursionError:
+        raise too_deep from None
+    except ValueError as error:
+        raise InputError(f"is not valid JSON: {error}") from None
+    level = [value]
+    for _ in range(MAX_NESTING):
+        inside = (v.values() if isinstance(v, dict) else v for v in level if isinstance(v, dict | list))
+        level = [item for items in inside for item in items if isinstance(item, dict | list)]
+    if level:
+        raise too_deep
+    return value
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    members: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in members:
+            raise ValueError(f"one object has the key {quote(key)} twice")
+        members[key] = value
+    return members

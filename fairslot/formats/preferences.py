@@ -1,0 +1,132 @@
+"""Rankings and costs as a table. Delimited text needs no extra."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import chain
+from typing import Any
+
+from fairslot.errors import InputError
+from fairslot.formats import cells
+from fairslot.formats.cells import Row, Spelling
+from fairslot.formats.options import ReadOptions
+from fairslot.formats.report import Report, naming, quote
+from fairslot.formats.source import open_source
+from fairslot.formats.table import Aliases
+from fairslot.formats.table_file import open_table
+from fairslot_schemas import Flight, FlightCost, Preferences, RankingEntry
+from fairslot_schemas.preferences import Policy
+
+__all__ = ["parse_preferences", "read_preferences"]
+
+_COLUMNS: Aliases = {
+    "flight": ("flight", "flightid", "id"),
+    "carrier": ("carrier", "airline"),
+    "policy": ("policy",),
+    "rank": ("rank",),
+    "first": ("first",),
+    "last": ("last",),
+    "seats": ("seats",),
+    "cost_per_minute": ("costperminute",),
+    "max_delay": ("maxdelay", "maxdelayminutes", "maxdelaymin"),
+}
+
+
+def parse_preferences(
+    data: bytes, carrier: str | None = None, policy: Policy | None = None, options: ReadOptions | None = None
+) -> Preferences:
+    """One carrier's submission. `policy` comes before the file's own; any fault raises `InputError`."""
+    with naming("the file"):
+        found = _read(data, options or ReadOptions(), Report(), None, carrier or "")
+        if len(found) > 1 or (carrier and found.keys() != {carrier}):
+            raise InputError(f"has rows for {quote(max(found.keys() - {carrier}))}; send one carrier's only")
+        [preferences] = found.values()
+        return preferences.model_copy(update={"policy": policy}) if policy else preferences
+
+
+def read_preferences(
+    path: str | os.PathLike[str], flights: Iterable[Flight], options: ReadOptions | None = None
+) -> tuple[dict[str, Preferences], Report]:
+    """The submissions of any number of carriers. A row counts for the carrier of its flight."""
+    report, owners = Report(), {flight.id: flight.carrier for flight in flights}
+    # These two describe the file of flights.
+    options = replace(options or ReadOptions(), columns={}, part=None)
+    with naming(path):
+        return _read(path, options, report, owners, ""), report
+
+
+def _read(
+    file: str | os.PathLike[str] | bytes,
+    options: ReadOptions,
+    report: Report,
+    owners: dict[str, str] | None,
+    sender: str,
+) -> dict[str, Preferences]:
+    table = open_table(open_source(file, options.part), {*chain(*_COLUMNS.values())}, options)
+    columns = table.find(_COLUMNS, options.columns, () if table.has(["policy"]) else ("flight",))
+    if columns.keys() & {"seats", "cost_per_minute"} and not columns.keys() & {
+        "max_delay",
+        "rank",
+        "first",
+        "last",
+    }:
+        raise InputError(f"has costs but no column for max_delay; {table.listing}")
+    table.note_unread(columns, report)
+    rows = list(table.rows(columns, report))
+    spelling = Spelling(options, report)
+    spelling.learn((row for _, row in rows), ("first", "last"), ("cost_per_minute", "max_delay"), table.separator)
+    entries: dict[str, list[tuple[int, RankingEntry | FlightCost]]] = {}
+    policies: dict[str, str] = {}
+    sender = sender or next((row["carrier"] for _, row in rows if row.get("carrier") and owners is None), "")
+    for number, row in rows:
+        try:
+            carrier = _carrier(row, owners, sender)
+            entries.setdefault(carrier, [])
+            if policy := (cells.given(row, "policy") or "").lower():
+                if policy not in ("priority", "volume"):
+                    raise cells.refuse("policy", policy, "is neither priority nor volume")
+                if policies.setdefault(carrier, policy) != policy:
+                    raise cells.refuse("policy", policy, "differs from an earlier row's")
+            if not policy or any(row.get(column) for column in columns.keys() - {"carrier", "policy"}):
+                rank = cells.whole(row, "rank")
+                entries[carrier].append((2**62 if rank is None else rank, _entry(row, spelling)))
+        except ValueError as error:
+            report.reject(number, error)
+    report.require_all_used()
+    if not entries:
+        raise InputError("has no rows under its header")
+    return {carrier: _submission(policies.get(carrier, "volume"), entries[carrier]) for carrier in entries}
+
+
+def _carrier(row: Row, owners: dict[str, str] | None, sender: str) -> str:
+    if owners is None:
+        return row.get("carrier") or sender
+    if not row.get("flight") and row.get("carrier"):
+        return cells.required(row, "carrier")
+    if (flight := cells.required(row, "flight")) not in owners:
+        raise cells.refuse("flight", flight, "is not in the list; `fairslot flights` shows the ids")
+    if (row.get("carrier") or owners[flight]).casefold() != owners[flight].casefold():
+        raise cells.refuse("flight", flight, f"belongs to another carrier than {quote(row['carrier'])}")
+    return owners[flight]
+
+
+def _entry(row: Row, spelling: Spelling) -> RankingEntry | FlightCost:
+    flight = cells.required(row, "flight")
+    first, last = spelling.time(row, "first"), spelling.time(row, "last")
+    if (max_delay := spelling.number(row, "max_delay")) is None:
+        if "max_delay" in row and not row.keys() & {"rank", "first", "last"}:
+            raise InputError("max_delay is empty")
+        if cells.given(row, "cost_per_minute"):
+            raise InputError("has a cost_per_minute but no max_delay")
+        return RankingEntry(flight=flight, first=first, last=last)
+    if first or last or cells.given(row, "rank"):
+        raise InputError("has both a ranking (rank, first, last) and a max_delay; give one or the other")
+    cost = spelling.number(row, "cost_per_minute")
+    return FlightCost(flight=flight, seats=cells.whole(row, "seats"), cost_per_minute=cost, max_delay=max_delay)
+
+
+def _submission(policy: str, ranked: list[tuple[int, Any]]) -> Preferences:
+    entries = [entry for _, entry in sorted(ranked, key=lambda pair: pair[0])]
+    ranking = [entry for entry in entries if isinstance(entry, RankingEntry)]
+    costs = [entry for entry in entries if isinstance(entry, FlightCost)]
+    return Preferences.model_validate({"policy": policy, "ranking": ranking, "costs": costs})
