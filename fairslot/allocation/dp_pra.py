@@ -27,7 +27,7 @@ def dp_pra(
     shares = problem.shares if shares is None else shares
     if premium:
         sell_premium_slots(board, shares, lottery)
-    board.standard_price = standard_price(board)
+    board.standard_price = dual_price(problem.fillable, sum(board.premium_slots), problem.scenario.premium_price)
     board.quotas = quotas = convert_to_quotas(board, shares)
     draw_fractions(board, quotas, lottery)
     draw_standard_slots(board, quotas, lottery)
@@ -51,12 +51,11 @@ def sell_premium_slots(board: Board, shares: Sequence[float], lottery: Lottery) 
             del budgets[carrier]
 
 
-def standard_price(board: Board) -> float:
-    """Step 2: the price at which the values of all slots add up to their number (equation 5)."""
-    slots, sold = board.problem.fillable, sum(board.premium_slots)
+def dual_price(slots: int, sold: int, premium_price: float) -> float:
+    """Step 2: the standard price, at which the values of all slots add up to their number (equation 5)."""
     if not sold:
         return 1.0
-    unspent = slots - board.problem.scenario.premium_price * sold
+    unspent = slots - premium_price * sold
     return unspent / (slots - sold) if unspent > TOLERANCE and slots > sold else 0.0
 
 

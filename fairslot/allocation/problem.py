@@ -111,3 +111,7 @@ class Problem:
                 for option in queue:
                     timetable[option[3] + 1][0].append(option[2])
         return timetable[:-1]
+
+    @cached_property
+    def flights_with_options(self) -> set[int]:
+        return {option[2] for _, beginning in self.timetable for option in beginning}

@@ -1,0 +1,47 @@
+"""What if: a draft submission's odds under each policy."""
+
+from typing import get_args
+
+from fairslot.allocation.dp_pra import dp_pra
+from fairslot.allocation.lottery import Lottery
+from fairslot.allocation.problem import Problem
+from fairslot_schemas import Preferences, Scenario
+from fairslot_schemas.preferences import Policy
+from fairslot_schemas.views import FlightOdds, Odds, PolicyOdds
+
+
+def odds(scenario: Scenario, carrier: str, draft: Preferences) -> Odds:
+    """Runs fixed seeds with the draft as the only submission, so the answer can reveal nobody else's."""
+    runs = max(20, min(400, 150_000 // max(len(scenario.flights), 1)))
+    problems: dict[Policy, Problem] = {
+        policy: Problem(
+            scenario.model_copy(update={"preferences": {carrier: draft.model_copy(update={"policy": policy})}})
+        )
+        for policy in get_args(Policy)
+    }
+    return Odds(
+        runs=runs,
+        fair_share=problems["volume"].fair_shares().carriers.get(carrier, 0),
+        policies={policy: _simulate(problem, carrier, runs) for policy, problem in problems.items()},
+    )
+
+
+def _simulate(problem: Problem, carrier: str, runs: int) -> PolicyOdds:
+    delays: dict[int, list[float]] = {n: [] for n, flight in enumerate(problem.flights) if flight.carrier == carrier}
+    premium = 0
+    for seed in range(runs):
+        board = dp_pra(problem, Lottery(seed))
+        premium += sum(board.premium_slots)
+        for flight, seen in delays.items():
+            if (slot := board.slot_of[flight]) is not None:
+                seen.append((problem.times[slot] - problem.entries[flight]) / 60)
+    return PolicyOdds(
+        flights={
+            problem.flights[flight].id: FlightOdds(
+                chance=len(seen) / runs, expected_delay=sum(seen) / len(seen) if seen else None
+            )
+            for flight, seen in delays.items()
+        },
+        slots=sum(map(len, delays.values())) / runs,
+        premium_slots=premium / runs,
+    )

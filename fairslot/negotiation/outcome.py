@@ -1,0 +1,86 @@
+"""What comes of one event: the next state, what to publish, and the answer to the request."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+
+from pydantic import BaseModel
+
+from fairslot.negotiation import views
+from fairslot.negotiation.ledger import Ledger
+from fairslot.negotiation.state import REMEMBERED_REVISIONS, Negotiation, RefusalError
+from fairslot_schemas.log import Event, Request
+from fairslot_schemas.positions import Change, Draw, LiveAllocation, Position, Reason, Record, Revision
+
+
+@dataclass
+class Outcome:
+    state: Negotiation
+    positions: list[Position] = field(default_factory=list)
+    records: list[Record] = field(default_factory=list)
+    answer: BaseModel | RefusalError | None = None
+
+    def publish(
+        self,
+        event: Event,
+        reason: Reason,
+        carriers: Iterable[str],
+        changes: tuple[Change, ...] = (),
+        *,
+        allocation: LiveAllocation | None = None,
+        draw: Draw | None = None,
+    ) -> None:
+        """Makes the state a new revision, and tells these carriers of it."""
+        state, carriers = self.state, sorted(carriers)
+        line = Revision(
+            revision=state.revision + 1,
+            reason=reason,
+            at=event.at if isinstance(event, Request) else None,
+            issued_at=state.demand.issued_at,
+            changed_flights=len(changes),
+        )
+        self.state = replace(
+            state,
+            revision=line.revision,
+            changed_at=state.changed_at | dict.fromkeys(() if reason == "proposal" else carriers, line.revision),
+            history=(*state.history, line)[-REMEMBERED_REVISIONS:],
+        )
+        self.positions += views.positions(self.state, carriers, reason, changes)
+        self.records.append(
+            Record(**dict(line), fca=event.fca, cause=event.id, changes=changes, allocation=allocation, draw=draw)
+        )
+
+
+def changes(before: Ledger | None, after: Ledger | None, otherwise: str) -> tuple[Change, ...]:
+    """The flights whose lot differs between two ledgers, with the later one's reasons."""
+    old, new = _lots(before), _lots(after)
+    reasons, remarks = (after.reasons, after.remarks) if after else ({}, {})
+    found = []
+    for key in sorted(old.keys() | new.keys()):
+        flight, carrier = key
+        was, now = old.get(key), new.get(key)
+        told = [reasons.get(flight, otherwise)] if was != now else []
+        told += [remarks[flight]] if flight in remarks else []
+        if told:
+            times = {"before": was[0] if was else None, "after": now[0] if now else None}
+            found.append(Change(flight=flight, carrier=carrier, reason="; ".join(told), **times))
+    return tuple(found)
+
+
+def _lots(ledger: Ledger | None) -> dict[tuple[str, str], tuple[datetime | None, bool, bool]]:
+    if ledger is None:
+        return {}
+    return {
+        (name, flight.carrier): (ledger.time_of(name), flight.cancelled, ledger.is_late(name))
+        for name, flight in ledger.flights.items()
+    }
+
+
+def affected(before: Ledger, after: Ledger, moved: Iterable[Change]) -> set[str]:
+    """The carriers whose flights, slots or offers differ."""
+    slots = set(before.slots) ^ set(after.slots) if before.slots != after.slots else set()
+    return (
+        {change.carrier for change in moved}
+        | {slot.title.carrier for slot in slots if slot.title}
+        | {offer.carrier for offer in set(before.offers) ^ set(after.offers)}
+    )

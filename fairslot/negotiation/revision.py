@@ -1,0 +1,66 @@
+"""A revision: the allocation in force, carried over to the current plan. The past is left as it is."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from fairslot.allocation.slots import slot_times
+from fairslot.negotiation.compression import compress, vacate_late_flights
+from fairslot.negotiation.cuts import share_out
+from fairslot.negotiation.filling import fill
+from fairslot.negotiation.grid import Grid, hour_of, rate_at
+from fairslot.negotiation.ledger import Ledger
+from fairslot.negotiation.roster import take_in
+from fairslot.negotiation.state import Slot
+from fairslot_schemas import Flight
+from fairslot_schemas.requests import Plan
+
+
+def revise(ledger: Ledger, plan: Plan, listed: Mapping[str, Flight]) -> None:
+    old = adopt(ledger, plan, listed)
+    vacate_late_flights(ledger)
+    dialled = slot_times(old) != slot_times(plan)
+    if dialled:
+        dial(ledger, old)
+    ledger.reprice()
+
+    reason = "the revision had a slot for it, and its carrier was furthest below its share"
+    compress(ledger, free_too=False)
+    fill(ledger, ledger.waiting(), reason, released_too=True)
+    # Flights with no slot come before shorter delays. Without a change of plan, the draw's own gaps stay.
+    if dialled:
+        compress(ledger, free_too=True)
+        fill(ledger, ledger.waiting(), reason, released_too=True)
+
+
+def adopt(ledger: Ledger, plan: Plan, listed: Mapping[str, Flight]) -> Plan:
+    """Brings the plan and the flights that it covers into force, and returns the plan before."""
+    old, ledger.book = ledger.book.plan, replace(ledger.book, plan=plan)
+    outside = [name for name, flight in ledger.flights.items() if not plan.covers(flight)]
+    for name in outside:
+        if not ledger.is_frozen(name):
+            ledger.vacate(name, "the program no longer covers it")
+            del ledger.flights[name]
+    kept = {name: flight for name, flight in listed.items() if name in ledger.flights or plan.covers(flight)}
+    arrived = take_in(ledger, kept)
+    ledger.reasons |= dict.fromkeys(arrived, "the program now covers it, and no free slot suits it")
+    return old
+
+
+def dial(ledger: Ledger, old: Plan) -> None:
+    """Moves every title from the old plan's grid to the ledger's, or drops it if there is no room."""
+    new = ledger.book.plan
+    grid = Grid(ledger)
+    ahead = [slot for slot in ledger.slots if slot.title and not grid.is_past(slot)]
+    cut_hours = {hour_of(new, slot.time) for slot in ahead if rate_at(new, slot.time) < rate_at(old, slot.time)}
+
+    safe: list[Slot] = []
+    at_risk: list[Slot] = []
+    for slot in ahead:
+        flight = slot.title.flight if slot.title else None
+        frozen = flight is not None and ledger.is_frozen(flight)
+        (safe if frozen or hour_of(new, slot.time) not in cut_hours else at_risk).append(slot)
+    # A seat at a slot's very time is that slot's, or two flights might come to share a time.
+    for slot in sorted(safe, key=lambda s: (s.time not in grid.free, s.seat is None, s.seat or s.time)):
+        grid.carry_over(slot)
+    share_out(ledger, grid, at_risk, [seat for seat in sorted(grid.free) if hour_of(new, seat) in cut_hours])
+    ledger.lay_out(grid.finish())

@@ -1,0 +1,110 @@
+"""All that is known of one FCA. Nothing here is changed in place."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Literal
+
+from fairslot.negotiation.demand import Demand
+from fairslot_schemas import Account, Flight, Preferences
+from fairslot_schemas.allocation import Method, Phase
+from fairslot_schemas.log import DeadlineSet
+from fairslot_schemas.positions import LiveAllocation, OpenOffer, RevealedSeed, Revision
+from fairslot_schemas.requests import Plan
+
+REMEMBERED_REVISIONS = 500
+
+
+@dataclass(frozen=True, slots=True)
+class Title:
+    """A carrier's right to one slot. When flights of two carriers change places, their titles go with them."""
+
+    carrier: str
+    phase: Phase
+    flight: str | None = None
+    held: bool = False
+
+    @property
+    def released(self) -> bool:
+        return self.flight is None and not self.held
+
+
+@dataclass(frozen=True, slots=True)
+class Slot:
+    name: str
+    time: datetime
+    seat: datetime | None
+    """The place on the plan's grid that it uses up. That is its own time, unless a flight kept its time through a
+    change of rates; and none, if more flights are frozen than the new rate allows."""
+    title: Title | None = None
+
+
+@dataclass(frozen=True)
+class Book:
+    """The allocation in force."""
+
+    plan: Plan
+    method: Method
+    lottery: RevealedSeed
+    premium_price: float
+    standard_price: float = 1
+    slots: tuple[Slot, ...] = ()
+    flights: dict[str, Flight] = field(default_factory=dict)
+    """Every flight covered since the draw. One that has left the list is here as cancelled, or as departed."""
+    departed: tuple[str, ...] = ()
+    """Flights that became exempt after the draw. They still count in the shares, as their slots do in the values."""
+    accounts: dict[str, Account] = field(default_factory=dict)
+    offers: tuple[OpenOffer, ...] = ()
+    reasons: dict[str, str] = field(default_factory=dict)
+    """For each flight, why it last changed."""
+
+
+@dataclass(frozen=True)
+class Round:
+    """One program, from its opening until it is cancelled or the next one opens."""
+
+    secret: str
+    """Yields the seed of the next draw."""
+    preferences: dict[str, Preferences] = field(default_factory=dict)
+    withdrawn: dict[str, Literal["cancelled", "rerouted"]] = field(default_factory=dict)
+    deadline: DeadlineSet | None = None
+    proposal: LiveAllocation | None = None
+    book: Book | None = None
+
+
+@dataclass(frozen=True)
+class Negotiation:
+    demand: Demand
+    round: Round | None = None
+    revision: int = 0
+    changed_at: dict[str, int] = field(default_factory=dict)
+    """For each carrier, the revision that last changed its position."""
+    history: tuple[Revision, ...] = ()
+
+    @property
+    def book(self) -> Book | None:
+        return self.round.book if self.round else None
+
+    @property
+    def due_at(self) -> datetime | None:
+        """When the allocation is due by the wall clock. It waits for the first flight list, too."""
+        waiting = self.round and self.round.deadline
+        return waiting.deadline.at if waiting and waiting.deadline and self.demand.issued_at else None
+
+    def listed(self, plan: Plan) -> dict[str, Flight]:
+        """The listed flights that the plan covers. Those that their carriers withdrew count as cancelled."""
+        withdrawn = self.round.withdrawn if self.round else {}
+        booked = self.book.flights if self.book else {}
+        return {
+            name: flight.model_copy(update={"cancelled": True}) if name in withdrawn else flight
+            for name, flight in self.demand.flights.items()
+            # A frozen flight stays in the book when the window shrinks past it.
+            if plan.covers(flight) or (name in booked and not plan.covers(booked[name]))
+        }
+
+
+class RefusalError(Exception):
+    """A request cannot be granted. It changes nothing."""
+
+    def __init__(self, kind: Literal["missing", "conflict", "invalid"], message: str) -> None:
+        super().__init__(message)
+        self.kind = kind

@@ -1,0 +1,142 @@
+"""The events on `fairslot.program-log`: every input to every decision, in one order for each FCA.
+
+An event says what was asked. Whether that is granted follows from the events before it.
+"""
+
+from typing import Annotated, Literal
+
+from pydantic import AwareDatetime, Field, TypeAdapter
+
+from fairslot_schemas.base import Output
+from fairslot_schemas.flights import Flight
+from fairslot_schemas.preferences import Preferences
+from fairslot_schemas.requests import Deadline, Hold, Offer, Plan, Substitution, Trigger, Withdrawal
+
+
+class Event(Output):
+    version: Literal[1] = 1
+    id: str
+    """The same for an event that is sent again, which then changes nothing."""
+    fca: str
+
+
+class FlightsListed(Event):
+    type: Literal["flights-listed"] = "flights-listed"
+    issued_at: AwareDatetime
+    kind: Literal["full", "delta", "patch"]
+    """A patch is a full list, given as its differences from the full list before it on the same partition."""
+    flights: tuple[Flight, ...] = ()
+    dropped: tuple[str, ...] = ()
+    partition: int
+    """The partition of `fairslot.adl` that the list came by."""
+    place: tuple[int, int]
+    """The offset of the record there, and the list's number within the record."""
+    digest: str = ""
+    """Of a delta's content, to tell a repeat from another delta issued at the same time."""
+
+
+class Request(Event):
+    at: AwareDatetime
+    """When the request arrived, by the wall clock."""
+
+
+class ManagerRequest(Request):
+    entropy: str
+    """Random bytes in hex, from which the next secret seed is made."""
+
+
+class ProgramPlanned(ManagerRequest):
+    type: Literal["program-planned"] = "program-planned"
+    plan: Plan
+
+
+class ProgramCancelled(ManagerRequest):
+    type: Literal["program-cancelled"] = "program-cancelled"
+    forget_flights: bool = False
+
+
+class ProposalRequested(ManagerRequest):
+    type: Literal["proposal-requested"] = "proposal-requested"
+    trigger: Trigger
+
+
+class AllocationRequested(ManagerRequest):
+    type: Literal["allocation-requested"] = "allocation-requested"
+    trigger: Trigger
+
+
+class DeadlineSet(ManagerRequest):
+    type: Literal["deadline-set"] = "deadline-set"
+    deadline: Deadline | None
+
+
+class CompressionRequested(ManagerRequest):
+    type: Literal["compression-requested"] = "compression-requested"
+
+
+class DeadlineReached(Request):
+    """The allocator's own note that the time has come, for when no other request shows it."""
+
+    type: Literal["deadline-reached"] = "deadline-reached"
+
+
+class CarrierEvent(Request):
+    carrier: str
+
+
+class PreferencesSubmitted(CarrierEvent):
+    type: Literal["preferences-submitted"] = "preferences-submitted"
+    preferences: Preferences
+
+
+class FlightWithdrawn(CarrierEvent):
+    type: Literal["flight-withdrawn"] = "flight-withdrawn"
+    request: Withdrawal
+
+
+class HoldSet(CarrierEvent):
+    type: Literal["hold-set"] = "hold-set"
+    request: Hold
+
+
+class SubstitutionSubmitted(CarrierEvent):
+    type: Literal["substitution-submitted"] = "substitution-submitted"
+    request: Substitution
+
+
+class TradeOffered(CarrierEvent):
+    type: Literal["trade-offered"] = "trade-offered"
+    request: Offer
+
+
+class OfferRetracted(CarrierEvent):
+    type: Literal["offer-retracted"] = "offer-retracted"
+    offer: str
+
+
+ACCESS = "/access"
+"""Stands for the FCA in events about tokens. No real FCA has a slash in its name."""
+
+
+class TokensRevoked(Request):
+    """Every token that the subject was given before this event is void."""
+
+    type: Literal["tokens-revoked"] = "tokens-revoked"
+    subject: str
+
+
+PositionRequest = FlightWithdrawn | HoldSet | SubstitutionSubmitted | TradeOffered | OfferRetracted
+ProgramEvent = (
+    FlightsListed
+    | ProgramPlanned
+    | ProgramCancelled
+    | ProposalRequested
+    | AllocationRequested
+    | DeadlineSet
+    | DeadlineReached
+    | CompressionRequested
+    | PreferencesSubmitted
+    | PositionRequest
+)
+LogEvent = ProgramEvent | TokensRevoked
+LOG_EVENT: TypeAdapter[LogEvent] = TypeAdapter(Annotated[LogEvent, Field(discriminator="type")])

@@ -1,0 +1,110 @@
+"""What the HTTP API shows of a live program, beyond allocations and positions."""
+
+from typing import Literal
+
+from pydantic import AwareDatetime
+
+from fairslot_schemas.allocation import Assignment, Phase, Shares
+from fairslot_schemas.base import Output
+from fairslot_schemas.flights import Flight
+from fairslot_schemas.preferences import Policy
+from fairslot_schemas.requests import Plan
+
+
+class Problem(Output):
+    """The body of every refusal."""
+
+    detail: str
+
+
+class Token(Output):
+    token: str
+    expires_at: AwareDatetime
+
+
+class Identity(Output):
+    carrier: str | None
+    """Null for the manager."""
+    expires_at: AwareDatetime
+
+
+class LiveShares(Shares):
+    issued_at: AwareDatetime | None
+    """Of the flight list used; null before the first one."""
+
+
+class ProgramStatus(Output):
+    fca: str
+    stage: Literal["none", "open", "allocated"]
+    plan: Plan | None
+    plan_pending: bool
+    """The plan has changed since the allocation in force."""
+    proposal_pending: bool
+    revision: int
+    issued_at: AwareDatetime | None
+    deadline: AwareDatetime | None
+    commitment: str | None
+    """To the seed of the next draw."""
+    carriers: tuple[str, ...]
+    """Those with flights in the program, or in the flight list while there is no program."""
+    submitted: tuple[str, ...]
+    """The carriers that have submitted preferences. A carrier sees only itself."""
+
+
+class Receipt(Output):
+    """A submission is on the log, and counts in every allocation after it."""
+
+    fca: str
+    carrier: str
+    commitment: str
+    """To the seed of the next draw, which was therefore fixed before this submission."""
+
+
+class FlightStatus(Output):
+    flight: Flight
+    status: Literal["listed", "assigned", "late", "unassigned", "cancelled", "rerouted"]
+    """`listed` until the first allocation."""
+    frozen: bool = False
+    assignment: Assignment | None = None
+    why: str | None = None
+
+
+class SlotStatus(Output):
+    slot_name: str
+    slot: AwareDatetime
+    carrier: str | None = None
+    flight: str | None = None
+    phase: Phase | None = None
+    held: bool = False
+
+
+class FlightOdds(Output):
+    chance: float
+    """Of getting a slot."""
+    expected_delay: float | None
+    """In minutes, over the runs in which it got one."""
+
+
+class PolicyOdds(Output):
+    flights: dict[str, FlightOdds]
+    slots: float
+    premium_slots: float
+
+
+class Odds(Output):
+    """What a fresh draw would give a draft submission, if every other carrier submitted nothing."""
+
+    runs: int
+    fair_share: float
+    policies: dict[Policy, PolicyOdds]
+
+
+class DeadLetter(Output):
+    offset: int
+    at: AwareDatetime
+    key: str | None
+    source_topic: str
+    source_partition: int
+    source_offset: int
+    reason: str
+    size: int

@@ -1,0 +1,201 @@
+"""Random sequences of every action. The rules are checked on what is published, after each one."""
+
+from contextlib import suppress
+from datetime import timedelta
+
+from hypothesis import settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
+from pydantic import TypeAdapter
+
+from fairslot.allocation.slots import slot_times
+from fairslot.negotiation import views
+from fairslot.negotiation.state import Negotiation, RefusalError
+from fairslot_schemas import log
+from tests.scenarios import at, flight, minutes, preferences, rarely
+from tests.session import Session
+
+CARRIERS = "ABC"
+STATE = TypeAdapter(Negotiation)
+rates = st.lists(st.sampled_from([0, 3, 5, 7, 12, 13]), min_size=1, max_size=2)
+allocated = precondition(lambda self: self.session.state.book)
+
+
+class AnySequence(RuleBasedStateMachine):
+    @initialize(entries=st.lists(minutes, min_size=8, max_size=30), rates=rates, exempt=st.booleans())
+    def open(self, entries, rates, exempt):
+        flights = [
+            flight(
+                f"{CARRIERS[n % 3]}{n}", entry, exempt=exempt and n == 4, departure=at(entry - 30) if n % 2 else None
+            )
+            for n, entry in enumerate(entries)
+        ]
+        self.session = Session(flights, [rate or 9 for rate in rates], end=120, now=-80, freeze_minutes=10)
+        self.session.allocate()
+
+    def act(self, action, *, by=None, ends=False):
+        """Runs an action and checks what holds across any. Returns the slots before it and after."""
+        session = self.session
+        before = {code: session.position(code) for code in CARRIERS}
+        told, offers = len(session.told), [offer for position in before.values() for offer in position.offers]
+        with suppress(RefusalError):
+            action()
+        after = {code: session.position(code) for code in CARRIERS}
+        old, new = (
+            {each.flight: each.slot for position in side.values() for each in position.assignments}
+            for side in (before, after)
+        )
+        news = session.told[told:]
+        explained = {change.flight for position in news for change in position.changes if change.reason}
+        offered = {each.flight for offer in offers for each in (offer.later, offer.earlier)}
+        self.traded = any(position.reason == "trade" for position in news)
+
+        for code, position in before.items():
+            for name in () if ends else position.frozen:
+                assert new.get(name) == old[name] or name in after[code].cancelled, "a frozen flight moved"
+            if by not in (None, code):
+                assert after[code].open_slots == position.open_slots, "another's action took an open slot"
+                for name in {each.flight for each in position.assignments} - offered:
+                    assert new.get(name) == old[name], "another's action moved a flight"
+        for offer in offers if by and self.traded else ():
+            later, earlier = offer.later.flight, offer.earlier.flight
+            if offer.carrier != by and (old[later], old[earlier]) != (new[later], new[earlier]):
+                assert old[later] <= new[later] <= offer.later.latest, "a trade went past its limit"
+                assert new[earlier] < old[earlier] and new[earlier] <= (offer.earlier.latest or new[earlier])
+        for name in old.keys() | new.keys():
+            assert old.get(name) == new.get(name) or name in explained, "a change was not told"
+            if name in new and old.get(name) != new[name]:
+                assert new[name] >= session.state.book.flights[name].ready, "a flight was put too early"
+        self.late = {name for position in before.values() for name in position.late}
+        return old, new
+
+    def pick(self, data, among=None):
+        names = sorted(self.session.state.demand.flights if among is None else among)
+        return data.draw(st.sampled_from(names)) if names else None
+
+    def only_lists(self, action, touched=None):
+        old, new = self.act(action)
+        assert self.traded or all(new.get(name) == slot for name, slot in old.items() if name != touched)
+
+    @rule(step=st.sampled_from([5, 20, 40]), departures=st.booleans())
+    def time_passes(self, step, departures):
+        now, flights = self.session.now + step, self.session.state.demand.flights.values()
+        gone = [f.model_copy(update={"exempt": True}) for f in flights if departures and f.entry < at(now - 20)]
+        self.only_lists(lambda: self.session.list(gone, "delta", now=now))
+
+    @rule(carrier=st.sampled_from(CARRIERS), entry=minutes, exempt=rarely)
+    def pop_up(self, carrier, entry, exempt):
+        new = flight(f"{carrier}p{len(self.session.log)}", entry, exempt=exempt)
+        self.only_lists(lambda: self.session.list([new], "delta"))
+
+    @rule(data=st.data(), change=st.sampled_from(["delay", "cancel", "restore", "drop"]), until=minutes)
+    def flight_changes(self, data, change, until):
+        if name := self.pick(data):
+            fields = {"earliest_entry": at(until)} if change == "delay" else {"cancelled": change == "cancel"}
+            if change == "drop":
+                self.only_lists(lambda: self.session.list(kind="delta", dropped=[name]), name)
+            else:
+                self.only_lists(lambda: self.session.update(name, **fields), name if change == "cancel" else None)
+
+    @rule(data=st.data(), carrier=st.sampled_from(CARRIERS))
+    def submit(self, data, carrier):
+        given = data.draw(preferences([name for name in self.session.state.demand.flights if name[0] == carrier]))
+        old, new = self.act(lambda: self.session.submit(carrier, **dict(given)), by=carrier)
+        assert old == new
+
+    @rule(redraw=st.booleans())
+    def propose(self, redraw):
+        old, new = self.act(lambda: self.session.propose(redraw=redraw))
+        assert old == new
+
+    @rule(rates=rates, start=st.sampled_from([0, 0, 0, 7]), end=st.sampled_from([80, 120, 120, 170]), redraw=rarely)
+    def dial(self, rates, start, end, redraw):
+        self.session.plan(rates, start=start, end=end, freeze_minutes=10)
+        self.act(lambda: self.session.allocate(redraw=redraw))
+        book, now = self.session.state.book, at(self.session.now)
+        grid = set(slot_times(book.plan))
+        assert {slot.seat for slot in book.slots if slot.seat and slot.seat >= now} == {t for t in grid if t >= now}
+        if not self.traded:
+            old, new = self.act(self.session.allocate)
+            assert old == new, "a revision with nothing changed moved somebody"
+
+    @allocated
+    @rule(more=st.lists(st.integers(0, 6), min_size=3, max_size=3))
+    def dial_up(self, more):
+        plan = self.session.state.book.plan
+        raised = [rate + extra for rate, extra in zip(plan.hourly_rates, more, strict=False)]
+        self.session.send(log.ProgramPlanned, plan=dict(plan) | {"rates": raised})
+        old, new = self.act(self.session.allocate)
+        for name in () if self.traded else old.keys() - self.late:
+            rate = raised[min(max((old[name] - plan.start) // timedelta(hours=1), 0), len(raised) - 1)]
+            assert (new[name] - old[name]) * max(rate, 1) <= timedelta(hours=1)
+
+    @allocated
+    @rule()
+    def compress(self):
+        old, new = self.act(self.session.compress)
+        assert self.traded or all(new[name] <= old[name] for name in old.keys() - self.late)
+
+    @rule(forget=rarely)
+    @precondition(lambda self: len(self.session.log) % 5 == 0)
+    def start_over(self, forget):
+        self.act(lambda: self.session.send(log.ProgramCancelled, forget_flights=forget), ends=True)
+        self.session.list(kind="delta")
+        self.session.plan([9], end=120, freeze_minutes=10)
+        self.session.send(log.DeadlineSet, deadline={"at": at(self.session.wall + 1)})
+        self.session.wall += 1
+        self.act(lambda: self.session.send(log.DeadlineReached))
+
+    @rule(data=st.data(), kind=st.sampled_from(["cancelled", "rerouted"]), hold=st.booleans())
+    def withdraw(self, data, kind, hold):
+        if name := self.pick(data):
+            self.act(lambda: self.session.withdraw(name, kind=kind, hold_slot=hold), by=name[0])
+
+    @rule(data=st.data(), carrier=st.sampled_from(CARRIERS), held=st.booleans())
+    def hold(self, data, carrier, held):
+        if name := self.pick(data, [slot.slot_name for slot in self.session.position(carrier).open_slots]):
+            self.act(lambda: self.session.hold(carrier, name, held), by=carrier)
+
+    @rule(data=st.data(), carrier=st.sampled_from(CARRIERS))
+    def substitute(self, data, carrier):
+        position = self.session.position(carrier)
+        slots = {each.flight: each.slot_name for each in position.assignments} | dict.fromkeys(position.unassigned)
+        if first := self.pick(data, slots):
+            second, spare = self.pick(data, slots), self.pick(data, [slot.slot_name for slot in position.open_slots])
+            moves = {first: slots[second], second: spare or slots[first]}
+            self.act(lambda: self.session.substitute(carrier, moves), by=carrier)
+
+    @rule(data=st.data(), limit=st.sampled_from([10, 30, 90]))
+    def everyone_offers(self, data, limit):
+        for carrier in CARRIERS:
+            own = {name: slot for name, slot in self.session.slots.items() if name[0] == carrier}
+            if len(own) > 1:
+                later = self.pick(data, own)
+                offer = later, own[later] + limit, self.pick(data, own.keys() - {later})
+                self.act(lambda offer=offer: self.session.offer(*offer), by=carrier)
+
+    @invariant()
+    def the_allocation_is_sound(self):
+        session, given = self.session, self.session.allocation.assignments
+        slots, flights = views.slots(session.state), session.state.book.flights
+        assert len({slot.slot for slot in slots}) == len({slot.slot_name for slot in slots}) == len(slots)
+        assert len({each.flight for each in given}) == len(given)
+        for each in given:
+            listed, position = flights[each.flight], session.position(each.carrier)
+            assert each.carrier == listed.carrier and not listed.cancelled
+            assert each.slot >= listed.ready or each.flight in position.late + position.frozen
+
+    @invariant()
+    def each_carriers_last_event_is_its_position(self):
+        for carrier, told in {position.carrier: position for position in self.session.told}.items():
+            now = self.session.position(carrier)
+            for field in ("assignments", "unassigned", "late", "open_slots", "offers"):
+                assert getattr(told, field) == getattr(now, field)
+
+    def teardown(self):
+        if hasattr(self, "session"):
+            assert STATE.validate_json(STATE.dump_json(self.session.state)) == self.session.state
+
+
+AnySequence.TestCase.settings = settings(max_examples=120, stateful_step_count=25)
+TestAnySequence = AnySequence.TestCase
