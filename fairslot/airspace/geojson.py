@@ -7,6 +7,7 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import shapely
 from pydantic import TypeAdapter
 from shapely.geometry import shape
@@ -125,7 +126,8 @@ def _geometry(value: Any) -> BaseGeometry:
     if kind not in ("LineString", "MultiLineString", "Polygon", "MultiPolygon"):
         raise InputError(f"the geometry's type is {quote(str(kind))}; draw a LineString or a Polygon")
     try:
-        geometry = shapely.force_2d(shape(value))
+        with np.errstate(invalid="ignore"):  # NaN is refused below.
+            geometry = shapely.force_2d(shape(value))
     except (ValueError, TypeError, LookupError, OverflowError, shapely.errors.ShapelyError):
         raise InputError(f"the coordinates do not make a {kind}") from None
     west, south, east, north = geometry.bounds

@@ -21,9 +21,10 @@ from fairslot.commands._output import stderr
 from fairslot.errors import InputError
 from fairslot.formats import dates
 from fairslot.formats.airport_table import read_airports
-from fairslot.formats.cells import Spelling, zone_named
+from fairslot.formats.cells import zone_named
 from fairslot.formats.options import Clock, DateOrder, ReadOptions
 from fairslot.formats.report import Report, naming, quote
+from fairslot.formats.spelling import Spelling
 from fairslot.formats.traffic import Demand, Schedule, Updates, read_traffic
 from fairslot_schemas import Flight, Scenario
 

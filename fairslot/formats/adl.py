@@ -42,7 +42,8 @@ def parse_adl(text: str, fca: str | None, near: datetime | None, report: Report)
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
-    return ((number, line.strip()) for number, line in enumerate(text.split("\n"), 1) if line.strip())
+    lines = text.replace("\0", " ").split("\n")  # Fixed-width exports pad with NUL.
+    return ((number, line.strip()) for number, line in enumerate(lines, 1) if line.strip())
 
 
 @dataclass

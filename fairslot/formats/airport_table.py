@@ -6,10 +6,11 @@ from pathlib import Path
 from fairslot.airspace.airports import Airports
 from fairslot.errors import InputError
 from fairslot.formats import cells
-from fairslot.formats.cells import Row, Spelling
+from fairslot.formats.cells import Row
 from fairslot.formats.options import ReadOptions
 from fairslot.formats.report import Report, naming
 from fairslot.formats.source import open_source
+from fairslot.formats.spelling import Spelling
 from fairslot.formats.table import Aliases
 from fairslot.formats.table_file import open_table
 
@@ -55,6 +56,8 @@ def _add(airports: Airports, row: Row, spelling: Spelling) -> None:
         if abs(latitude) > 90 or abs(longitude) > 180:
             raise InputError(f"{latitude}, {longitude} is not a latitude and a longitude, in that order")
         airports.add(code, latitude, longitude, zone)
+    elif latitude is not None or longitude is not None:
+        raise InputError("has only one of latitude and longitude")
     elif zone:
         known = airports.find(code)
         airports.add(code, known.latitude, known.longitude, zone)

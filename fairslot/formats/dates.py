@@ -77,7 +77,7 @@ def _date(year: str, month: str, day: str) -> date | None:
     with suppress(ValueError, OverflowError):
         century = 0 if len(year) != 2 else 1900 if int(year) >= 80 else 2000
         found = date(century + int(year), _MONTHS.index(month[:3]) + 1 if month.isalpha() else int(month), int(day))
-        if 1980 <= found.year < 2200:
+        if 1980 < found.year < 2199:
             return found
     return None
 

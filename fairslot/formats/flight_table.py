@@ -8,9 +8,10 @@ from fairslot.airspace.airports import Airports
 from fairslot.airspace.legs import Leg, estimated_block_time
 from fairslot.errors import InputError
 from fairslot.formats import cells
-from fairslot.formats.cells import Row, Spelling
+from fairslot.formats.cells import Row
 from fairslot.formats.options import ReadOptions
 from fairslot.formats.report import Report, quote
+from fairslot.formats.spelling import Spelling
 from fairslot.formats.table import Aliases, Table
 from fairslot_schemas import Flight
 

@@ -13,7 +13,7 @@ from fairslot.formats.text import decode, opening, require_decoded
 
 def is_json(source: Source, encoding: str | None) -> bool:
     # A table's title may start with a bracket too.
-    return bool(re.match(r'\{|\[\s*([\[\]{"]|$)', opening(source.head, encoding)))
+    return bool(re.match(r'\{|//|/\*|```json|\[\s*([\[\]{"]|$)', opening(source.head, encoding)))
 
 
 def read_json(source: Source, encoding: str | None = None) -> Any:

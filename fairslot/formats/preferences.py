@@ -1,5 +1,6 @@
 """Rankings and costs as a table. Delimited text needs no extra."""
 
+import difflib
 import os
 from collections.abc import Iterable
 from dataclasses import replace
@@ -8,11 +9,12 @@ from typing import Any
 
 from fairslot.errors import InputError
 from fairslot.formats import cells
-from fairslot.formats.cells import Row, Spelling
+from fairslot.formats.cells import Row
 from fairslot.formats.options import ReadOptions
 from fairslot.formats.report import Report, naming, quote
 from fairslot.formats.source import open_source
-from fairslot.formats.table import Aliases
+from fairslot.formats.spelling import Spelling
+from fairslot.formats.table import Aliases, Table, plain
 from fairslot.formats.table_file import open_table
 from fairslot_schemas import Flight, FlightCost, Preferences, RankingEntry
 from fairslot_schemas.preferences import Policy
@@ -23,7 +25,7 @@ _COLUMNS: Aliases = {
     "flight": ("flight", "flightid", "id"),
     "carrier": ("carrier", "airline"),
     "policy": ("policy",),
-    "rank": ("rank",),
+    "rank": ("rank", "ranking"),
     "first": ("first",),
     "last": ("last",),
     "seats": ("seats",),
@@ -71,6 +73,7 @@ def _read(
         "last",
     }:
         raise InputError(f"has costs but no column for max_delay; {table.listing}")
+    _refuse_misspelt(table, columns)
     table.note_unread(columns, report)
     rows = list(table.rows(columns, report))
     spelling = Spelling(options, report)
@@ -96,6 +99,13 @@ def _read(
     if not entries:
         raise InputError("has no rows under its header")
     return {carrier: _submission(policies.get(carrier, "volume"), entries[carrier]) for carrier in entries}
+
+
+def _refuse_misspelt(table: Table, columns: dict[str, int]) -> None:
+    absent = {plain(column): column for column in _COLUMNS if column not in columns}
+    for at, name in enumerate(table.header):
+        if at not in columns.values() and (meant := difflib.get_close_matches(plain(name), absent, 1, 0.75)):
+            raise InputError(f"the column {quote(name)} is not known; rename it {absent[meant[0]]}, or remove it")
 
 
 def _carrier(row: Row, owners: dict[str, str] | None, sender: str) -> str:

@@ -60,11 +60,7 @@ def allocation_csv(allocations: Iterable[Allocation], flights: Iterable[Flight])
 def to_csv(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """Text that a spreadsheet would run as a formula gets an apostrophe, which fairslot's readers take off."""
     text = io.StringIO()
-    for row in (columns, *rows):
-        cells = [_cell(value) for value in row]
-        # Where the list separator is a semicolon, an unquoted one would start a new cell.
-        splits = any(";" in cell or "\t" in cell for cell in cells)
-        csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL if splits else csv.QUOTE_MINIMAL).writerow(cells)
+    csv.writer(text, lineterminator="\n").writerows(map(_cell, row) for row in (columns, *rows))
     return text.getvalue()
 
 
@@ -76,8 +72,9 @@ def _cell(value: object) -> str:
             return str(value).lower()
         case datetime():
             return value.isoformat().replace("+00:00", "Z")
-        case str() if re.match(r"\s*[=+\-@']|[\t\r]", value):
-            return f"'{value}"
+        case str():
+            # Where the list separator is a semicolon, one starts a new cell even between quotes.
+            return re.sub(r"""(^|;)(?=[\s"]*[=+\-@'])""", r"\1'", value)
     return str(value)
 
 

@@ -94,6 +94,7 @@ class Table:
             elif len(cells) > len(self.header) and any(map(clean, cells[width:])):
                 fault = f"has more cells than the header; put quotes round any with {self.separator!r} in it"
                 report.reject(number, InputError(fault))
+                kept += 1
             else:
                 kept += 1
                 yield number, row

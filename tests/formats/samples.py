@@ -1,5 +1,12 @@
 """Small inputs of our own, in the shapes of the real ones."""
 
+from datetime import datetime
+
+
+def utc(text):
+    return datetime.fromisoformat(f"{text}Z")
+
+
 ADL = """\
 :Product: ADL
 :Date: 07/31/2025

@@ -1,0 +1,221 @@
+"""Flight lists as people save them, and the packing, encodings and limits that every table shares."""
+
+import bz2
+import gzip
+import io
+import json
+import lzma
+import zipfile
+from contextlib import suppress
+from datetime import date
+
+import openpyxl
+import pyarrow.csv
+import pyarrow.parquet
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from fairslot.errors import InputError
+from fairslot.formats import limits
+from fairslot.formats.options import ReadOptions
+from fairslot.formats.scenario import read_scenario
+from fairslot.formats.traffic import read_traffic
+from fairslot_schemas import Flight
+from tests.formats.samples import ADL, utc
+
+CLEAN = "id,carrier,entry,seats,exempt\nA1,Aé,2025-07-18T18:05:00Z,1200,false\nB2,B6,2025-07-19T00:00:00Z,,true\n"
+FLIGHTS = (
+    Flight(id="A1", carrier="Aé", entry=utc("2025-07-18T18:05"), seats=1200),
+    Flight(id="B2", carrier="B6", entry=utc("2025-07-19T00:00"), exempt=True),
+)
+
+
+@pytest.fixture
+def read(save):
+    return lambda content, **options: read_traffic(save(content), ReadOptions(**options))[0].flights
+
+
+def zipped(members):
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return data.getvalue()
+
+
+def workbook(*titles):
+    book, data = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["Notes"])
+    for title in titles:
+        sheet = book.create_sheet(title)
+        for row in (["Demand"], [], [None, "ID", "Carrier", "Entry", "Seats", "Exempt"]):
+            sheet.append(row)
+        for f in FLIGHTS:
+            sheet.append([None, f.id, f.carrier, f.entry.replace(tzinfo=None), f.seats, f.exempt])
+    book.save(data)
+    return data.getvalue()
+
+
+def parquet():
+    data = io.BytesIO()
+    pyarrow.parquet.write_table(pyarrow.csv.read_csv(io.BytesIO(CLEAN.encode())), data)
+    return data.getvalue()
+
+
+SAVED = {
+    "clean": CLEAN,
+    "byte-order mark": CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
+    "Unicode text": CLEAN.replace(",", "\t").encode("utf-16"),
+    "unmarked UTF-16": CLEAN.encode("utf-16-le"),
+    "old Mac": CLEAN.replace("\n", "\r"),
+    "semicolons": "sep=;\n" + CLEAN.replace(",", ";").replace("1200", "1.200"),
+    "title and gaps": "[draft] Demand, Friday\n\n" + CLEAN.replace("\n", "\n,,,,\n\n"),
+    "typed": CLEAN.replace("id,carrier,entry", "Flight ID,CARRIER,Entry (UTC)")
+    .replace(",", " , ")
+    .replace("true", "Yes"),
+    "joined": CLEAN.replace("B2", CLEAN.partition("\n")[0] + "\nB2"),
+    "bare midnight": CLEAN.replace("T00:00:00Z", ""),
+    "short row": CLEAN.replace(",false", ""),
+    "gzip": gzip.compress(CLEAN.encode()),
+    "bzip2": bz2.compress(CLEAN.encode()),
+    "xz": lzma.compress(CLEAN.encode()),
+    "zip": zipped({"readme.html": "<p>", "__MACOSX/._a.csv": "x", "folder/a.csv": CLEAN}),
+    "xlsx": workbook("Friday"),
+    "zipped xlsx": zipped({"a.xlsx": workbook("Friday")}),
+    "Parquet": parquet(),
+    "JSON list": json.dumps([flight.model_dump(mode="json") for flight in FLIGHTS]),
+}
+
+
+@pytest.mark.parametrize("form", SAVED)
+def test_a_flight_list_reads_the_same_however_it_was_saved(read, form):
+    assert read(SAVED[form]) == FLIGHTS
+
+
+@pytest.mark.parametrize(
+    ("entry", "options"),
+    [
+        ("2025-07-18 18:05", {}),
+        ("2025-07-18t14:05-04:00", {}),
+        ("2025-07-18 18:05:00 UTC", {}),
+        ("7/18/2025 6:05 PM", {}),
+        ("18.07.25 18:05", {}),
+        ("Fri, 18 Jul 2025 20:05:00 +0200", {}),
+        ("July 18th, 2025 6:05pm", {}),
+        ("45856.753472222", {}),
+        ("1752861900", {}),
+        ("2025-07-18 14:05", {"timezone": "America/New_York"}),
+        ("18:05", {"date": date(2025, 7, 18)}),
+        ("1805Z", {"date": date(2025, 7, 18)}),
+        ("1805", {"date": date(2025, 7, 18), "clock": "hhmm"}),
+        ("1085", {"date": date(2025, 7, 18), "clock": "minutes"}),
+    ],
+)
+def test_every_spelling_of_a_time_is_the_same_time(read, entry, options):
+    assert read(f'id,carrier,entry\nA,B,"{entry}"', **options)[0].entry == utc("2025-07-18T18:05")
+
+
+@pytest.mark.parametrize(
+    ("content", "cause", "options"),
+    [
+        (CLEAN.encode("cp1252"), "row 2: .*--encoding", {"encoding": "cp1252"}),
+        (CLEAN.replace("entry", "ETA"), "no column for entry.*'ETA'.*--columns", {"columns": {"entry": "eta"}}),
+        (CLEAN + "C3,C,25:10", "row 4: entry '25:10' is not a time.*--skip-unusable", {"skip_unusable": True}),
+        (CLEAN + "A1,C,2025-07-18T18:00Z", "row 4: id 'A1' is already on row 2", {"skip_unusable": True}),
+        (zipped({"a.csv": CLEAN, "b.csv": "x"}), "'a.csv', 'b.csv'.*--part", {"part": "a.csv"}),
+        (workbook("Friday", "Monday"), "'Friday', 'Monday'.*--part", {"part": "Monday"}),
+    ],
+    ids=["code page", "own names", "bad row", "repeated id", "two files", "two sheets"],
+)
+def test_a_refusal_names_the_option_that_settles_it(read, content, cause, options):
+    with pytest.raises(InputError, match=cause):
+        read(content)
+    assert read(content, **options) == FLIGHTS
+
+
+@pytest.mark.parametrize(
+    ("entry", "cause"),
+    [
+        ("7/8/2025 18:00", "--date-order"),
+        ("18:00", "--date"),
+        ("1800", "--clock"),
+        ("2025-07-18", "is not a time"),
+        ("2025-07-18 18:00 EST", "is not a time"),
+        ("2025-11-02 01:30", "clocks change"),
+    ],
+)
+def test_an_ambiguous_time_is_never_guessed(read, entry, cause):
+    with pytest.raises(InputError, match=f"row 2: entry .*{cause}"):
+        read(f"id,carrier,entry\nA,B,{entry}", timezone="America/New_York")
+
+
+def test_what_is_assumed_or_not_read_is_said(save):
+    _, report = read_traffic(save("id,carrier,entry,exmpt\nA,B,2025-07-18 18:00,yes"))
+    assert report.notes == [
+        "columns not read: 'exmpt'",
+        "times that name no zone are read as UTC; --timezone names another",
+    ]
+
+
+REFUSED = {
+    "is empty": "",
+    "row 2: a quote opens": 'id,carrier,entry,note\nA,B,2025-07-18T18:00Z,"late\nC,D,2025-07-18T18:00Z,\n',
+    "'entry' twice": "id,carrier,entry,entry\n",
+    "cut short": gzip.compress(CLEAN.encode())[:-12],
+    "as Parquet": parquet()[:-20],
+    "as a workbook": zipped({"xl/workbook.xml": "<"}),
+    "save it as CSV": b"\xd0\xcf\x11\xe0\xa1\xb1",
+    "limit of 100,000 characters": "x" * 200_000,
+    "limit of 1,000 columns": "id" + "," * 2000,
+    "limit of 50 levels": "[" * 100_000,
+    "nested deeper": '{"a":' * 60 + "1" + "}" * 60,
+    "limit of 3 layers": gzip.compress(gzip.compress(gzip.compress(gzip.compress(b"x")))),
+    "key 'flights' twice": '{"flights": [], "flights": []}',
+    r"flights\[0\].entry: '25:10' is not a time": '{"flights": [{"id": "A", "carrier": "B", "entry": "25:10"}]}',
+}
+
+
+@pytest.mark.parametrize("cause", REFUSED)
+def test_a_faulty_file_is_refused_by_name_and_cause(read, cause):
+    with pytest.raises(InputError, match=f"input: .*{cause}"):
+        read(REFUSED[cause])
+
+
+def test_a_file_past_the_size_limit_is_refused_unread(save):
+    for reader, size in ((read_traffic, limits.MAX_FILE_BYTES), (read_scenario, limits.MAX_DOCUMENT_BYTES)):
+        with (path := save("{")).open("r+b") as file:
+            file.truncate(size + 1)
+        with pytest.raises(InputError, match="larger than the limit"):
+            reader(path)
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, lambda data: zipped({"a.csv": data})])
+def test_a_packed_bomb_is_refused(read, pack):
+    with pytest.raises(InputError, match="unpacked, it is larger than the limit of 50 MB"):
+        read(pack(b"id,carrier,entry\n" + (b"x" * 50_000 + b"\n") * 1100))
+
+
+def test_more_rows_than_the_limit_are_refused(read, monkeypatch):
+    monkeypatch.setattr("fairslot.formats.table.MAX_ROWS", 1)
+    with pytest.raises(InputError, match="row 3: past the limit of 1 rows"):
+        read(CLEAN)
+
+
+def test_a_file_of_updates_gives_the_list_as_it_was_at_any_time(save):
+    updates, _ = read_traffic(save(gzip.compress(ADL.encode())))
+    assert [len(updates.flights("FCAA05", at)) for at in (utc("2025-07-31T23:59"), None)] == [3, 1]
+
+
+BTS = "FL_DATE,OP_CARRIER,FL_NUM,ORIGIN,DEST,CRS_DEP_TIME,DEP_DELAY,CRS_ARR_TIME\n7/18/2025,UA,15,EWR,ORD,905,12,1035\n"
+SAMPLES = [content if isinstance(content, bytes) else content.encode() for content in (*SAVED.values(), *[BTS] * 8)]
+TOKENS = st.sampled_from([b"", b'"', b",", b"\n", b"-", b"e99", b"9" * 30, b"\xc2\xb2"]) | st.binary(max_size=3)
+
+
+@settings(max_examples=400)
+@given(st.sampled_from(SAMPLES), st.integers(0, 6000), st.integers(0, 5), TOKENS)
+def test_a_damaged_file_is_read_or_refused_and_never_crashes(tmp_path_factory, data, at, length, new):
+    path, at = tmp_path_factory.getbasetemp() / "damaged", at % len(data)
+    path.write_bytes(data[:at] + new + data[at + length :])
+    with suppress(InputError):
+        assert read_traffic(path)
