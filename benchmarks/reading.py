@@ -66,23 +66,26 @@ def measure(code: str, *paths: Path) -> tuple[float, float]:
 def main() -> None:
     missed = False
     with tempfile.TemporaryDirectory() as folder:
-        wide, narrow, packed, parquet = (
-            Path(folder, n) for n in ("wide.csv", "narrow.csv", "wide.zip", "wide.parquet")
-        )
+        # Both sides get cached bytecode; where it is switched off, compiling pandas would flatter us.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        os.environ["PYTHONPYCACHEPREFIX"] = folder
+        wide, narrow, packed = (Path(folder, name) for name in ("wide.csv", "narrow.csv", "wide.zip"))
         write_month(wide, wide=True)
         write_month(narrow, wide=False)
         with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
             archive.write(wide, wide.name)
-        measure(TO_PARQUET, wide, parquet)
+        parquets = [path.with_suffix(".parquet") for path in (wide, narrow)]
+        for path, parquet in zip((wide, narrow), parquets, strict=True):
+            measure(TO_PARQUET, path, parquet)
         print(f"One day from {ROWS:,} rows. Targets: a ratio under {MOST_RATIO}, and under {MOST_MEGABYTES} MB.")
-        print(f"{'file':14}{'fairslot s':>11}{'pandas s':>10}{'ratio':>7}{'fairslot MB':>13}{'pandas MB':>11}")
-        for path in (wide, packed, narrow, parquet):
+        print(f"{'file':15}{'fairslot s':>11}{'pandas s':>10}{'ratio':>7}{'fairslot MB':>13}{'pandas MB':>11}")
+        for path in (wide, packed, narrow, *parquets):
             runs = [(measure(OURS, path), measure(PANDAS, path)) for _ in range(RUNS)]
             (ours, memory), (theirs, their_memory) = (min(side) for side in zip(*runs, strict=True))
             miss = ours / theirs >= MOST_RATIO or memory >= MOST_MEGABYTES
             missed |= miss
             figures = f"{ours:11.2f}{theirs:10.2f}{ours / theirs:7.2f}{memory:13.0f}{their_memory:11.0f}"
-            print(f"{path.name:14}{figures}{'  MISS' * miss}", flush=True)
+            print(f"{path.name:15}{figures}{'  MISS' * miss}", flush=True)
     sys.exit(missed)
 
 

@@ -15,6 +15,7 @@ from fairslot.formats.text import require_decoded
 Row = Mapping[str, str]
 """Cells by fairslot's name for their column."""
 
+LONGEST = 100
 NULLS = frozenset(("", "-", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none", "\\n"))
 _TRUE = frozenset(("1", "true", "t", "yes", "y", "x", "wahr", "vrai", "verdadero"))
 _FALSE = frozenset(("0", "false", "f", "no", "n", "falsch", "faux", "falso"))
@@ -33,7 +34,10 @@ def clean(cell: str) -> str:
 
 def given(row: Row, column: str) -> str | None:
     cell = row.get(column, "")
-    return None if cell.lower() in NULLS else require_decoded(cell)
+    # It also keeps what the caches below hold small, in a service that reads uploads for months.
+    if len(cell) > LONGEST:
+        raise refuse(column, cell, f"is longer than {LONGEST} characters")
+    return None if cell.lower() in NULLS else cell if cell.isascii() else require_decoded(cell)
 
 
 def required(row: Row, column: str) -> str:
@@ -71,7 +75,9 @@ def to_number(cell: str, decimal: str = ".") -> float | None:
 
 @lru_cache(maxsize=10_000)
 def to_whole(cell: str) -> int | None:
-    numbers = (to_number(cell, "."), to_number(cell, ","))
+    if cell.isdecimal() and len(cell) < 15:
+        return int(cell)
+    numbers = (to_number(cell, mark) for mark in ".,")
     return next((int(number) for number in numbers if number is not None and number.is_integer()), None)
 
 

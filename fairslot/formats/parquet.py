@@ -1,11 +1,11 @@
 """Parquet as a table. Only the columns in use are read, so a corrupt one elsewhere does no harm."""
 
-from collections.abc import Collection, Iterator
+from array import array
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from fairslot.errors import InputError
@@ -28,9 +28,10 @@ def open_parquet(source: Source) -> Table:
         places, first = sorted(set(columns)), 1
         with _file(source) as file:
             for batch in file.iter_batches(columns=[header[at] for at in places]):
-                kept = pa.array(range(len(batch))) if selection is None else _select(batch, header, selection)
-                texts = [_text(batch[header[at]].take(kept)).to_pylist() for at in places]
-                for index, *values in zip(kept.to_pylist(), *texts, strict=True):
+                kept = range(len(batch)) if selection is None else _select(batch, header, selection)
+                taken = _take(batch, kept)
+                texts = [_texts(taken[header[at]]) for at in places]
+                for index, *values in zip(kept, *texts, strict=True):
                     cells = [""] * len(header)
                     for at, value in zip(places, values, strict=True):
                         cells[at] = value
@@ -49,13 +50,23 @@ def _file(source: Source) -> Iterator[Any]:
             raise InputError(f"cannot be read as Parquet: {error}") from None
 
 
-def _text(column: Any) -> Any:
-    return column.cast(pa.string()).fill_null("")
+# Nothing below hands pyarrow a Python value: that makes it import pandas, which takes longer than the reading.
 
 
-def _select(batch: Any, header: list[str], selection: Selection) -> Any:
+def _texts(column: Any) -> list[str]:
+    return [text or "" for text in column.cast(pa.string()).to_pylist()]
+
+
+def _select(batch: Any, header: list[str], selection: Selection) -> list[int]:
     # Only distinct values are made into text: doing it for every timestamp would take most of the time.
-    encoded = [batch[header[at]].dictionary_encode(null_encoding="encode") for at in selection.columns]
-    keys = pc.binary_join_element_wise(*(_text(e.dictionary).take(e.indices).fill_null("") for e in encoded), "\0")
-    wanted = [key for key in keys.unique().to_pylist() if selection.wants(key.split("\0"))]
-    return pc.indices_nonzero(pc.is_in(keys, pa.array(wanted, pa.string())))
+    columns = (batch[header[at]] for at in selection.columns)
+    plain = (column.dictionary_decode() if pa.types.is_dictionary(column.type) else column for column in columns)
+    encoded = [column.dictionary_encode(null_encoding="encode") for column in plain]
+    texts = [_texts(column.dictionary) for column in encoded]
+    keys = list(zip(*(column.indices.to_pylist() for column in encoded), strict=True))
+    wanted = {key for key in set(keys) if selection.wants([text[at] for text, at in zip(texts, key, strict=True)])}
+    return [index for index, key in enumerate(keys) if key in wanted]
+
+
+def _take(batch: Any, rows: Sequence[int]) -> Any:
+    return batch.take(pa.Array.from_buffers(pa.int64(), len(rows), [None, pa.py_buffer(array("q", rows))]))

@@ -8,7 +8,7 @@ from datetime import UTC, datetime, time, timedelta, timezone
 
 from fairslot.errors import InputError
 from fairslot.formats import dates
-from fairslot.formats.cells import Row, given, refuse, to_number, zone_named
+from fairslot.formats.cells import LONGEST, Row, given, refuse, to_number, zone_named
 from fairslot.formats.options import DateOrder, ReadOptions
 from fairslot.formats.report import Report, quote
 
@@ -31,7 +31,7 @@ class Spelling:
     def learn(self, rows: Iterable[Row], times: Iterable[str], numbers: Iterable[str], separator: str) -> None:
         """Looks through the columns of times and of numbers for a cell that reads only one way."""
         rows = list(rows)
-        split = [dates.split_time(cell) for cell in {row.get(c, "") for c in times for row in rows}]
+        split = [dates.split_time(cell) for cell in {row.get(c, "")[:LONGEST] for c in times for row in rows}]
         self.order = self.options.date_order or dates.evident_order(dates.readings(day) for day, *_ in split)
         self.has_clock_times = any(clock or re.fullmatch(r"[0-9]{5}[.,][0-9]{2,}", day) for day, clock, _ in split)
         cells = {row.get(column, "") for column in numbers for row in rows}

@@ -125,8 +125,8 @@ def select(rows: Numbered, width: int, selection: Selection | None) -> Numbered:
     for row in rows:
         cells = row[1]
         if len(cells) >= width:
-            if (wants := wanted.get(key(cells))) is None:
-                wants = wanted[key(cells)] = selection.wants([clean(cells[at]) for at in selection.columns])
+            if (wants := wanted.get(value := key(cells))) is None:
+                wants = wanted[value] = selection.wants([clean(cells[at]) for at in selection.columns])
             if not wants:
                 continue
         yield row

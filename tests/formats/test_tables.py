@@ -202,6 +202,15 @@ def test_more_rows_than_the_limit_are_refused(read, monkeypatch):
         read(CLEAN)
 
 
+def test_a_day_is_picked_from_parquet_with_categorical_and_missing_dates(save):
+    table = pyarrow.csv.read_csv(io.BytesIO((BTS + BTS.partition("\n")[2] * 2).encode()))
+    days = pyarrow.array(["2025-07-17", None, "2025-07-18"]).dictionary_encode()
+    pyarrow.parquet.write_table(table.set_column(0, "FL_DATE", days), path := save(""))
+    schedule, report = read_traffic(path, ReadOptions(date=date(2025, 7, 18)))
+    assert [leg.id for leg in schedule.legs] == ["UA15.EWR.ORD.07181305"]
+    assert list(report.unusable.values()) == [[2]]
+
+
 def test_a_file_of_updates_gives_the_list_as_it_was_at_any_time(save):
     updates, _ = read_traffic(save(gzip.compress(ADL.encode())))
     assert [len(updates.flights("FCAA05", at)) for at in (utc("2025-07-31T23:59"), None)] == [3, 1]
