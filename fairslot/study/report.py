@@ -1,0 +1,104 @@
+"""Writes a study to a folder: one HTML page that needs nothing else, each table as CSV, and the whole as JSON."""
+
+import json
+from base64 import b64encode
+from collections import defaultdict
+from dataclasses import asdict
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from fairslot.allocation.dp_pra import ALGORITHM
+from fairslot.allocation.problem import Problem
+from fairslot.errors import InputError
+from fairslot.formats.results import to_csv, write_text
+from fairslot.study.estimates import Estimate, Table, flattened
+from fairslot.study.experiment import Study
+
+VERSION = 1
+"""Of study.json and the CSV files. Columns may be added within a version."""
+
+
+def write_report(study: Study, folder: Path | str, title: str = "A scenario") -> Path:
+    """Returns the page's path. `title` says what was studied."""
+    folder = make_folder(folder)
+    for name, table in study.tables.items():
+        rows, path = flattened(table), folder / f"{name}.csv"
+        write_text(path, to_csv(list(rows[0]), [list(row.values()) for row in rows]) if rows else "")
+    write_text(folder / "study.json", json.dumps(summary(study, title), indent=1) + "\n")
+    write_text(folder / "studied_scenario.json", study.scenario.model_dump_json(exclude_defaults=True) + "\n")
+    write_text(folder / "report.html", _page(study, title))
+    return folder / "report.html"
+
+
+def make_folder(folder: Path | str) -> Path:
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be made a folder for the report: {error.strerror}") from None
+    return Path(folder)
+
+
+def summary(study: Study, title: str) -> dict[str, Any]:
+    return {
+        "version": VERSION,
+        "algorithm": ALGORITHM,
+        "title": title,
+        "design": asdict(study.design),
+        "recommended_price": study.recommended_price,
+        "tables": {name: flattened(table) for name, table in study.tables.items()},
+        "counter_examples": [
+            example._asdict()
+            | {
+                "scenario": example.scenario.model_dump(mode="json", exclude_defaults=True),
+                "false_list": example.false_list and example.false_list.model_dump(mode="json", exclude_defaults=True),
+            }
+            for example in study.counter_examples
+        ],
+    }
+
+
+def shown(cell: object, places: int = 1) -> str:
+    """A table's cell as a reader sees it."""
+    match cell:
+        case Estimate(mean, margin):
+            return shown(mean, places) + (f" ± {shown(margin, places)}" if margin > 1e-9 else "")
+        case bool():
+            return "on" if cell else "off"
+        case float():
+            return f"{cell:z,.{places}f}"
+        case int():
+            return f"{cell:,}"
+    return "-" if cell in (None, "") else str(cell)
+
+
+def _page(study: Study, title: str) -> str:
+    # Matplotlib takes most of a second to load, and the worker processes have no use for it.
+    from fairslot.study import plots
+
+    environment = Environment(
+        loader=PackageLoader("fairslot.study", "."), autoescape=True, undefined=StrictUndefined, trim_blocks=True
+    )
+    environment.filters |= {"shown": shown, "grouped": _grouped}
+    return environment.get_template("report.html.jinja").render(
+        study=study,
+        tables=study.tables,
+        design=study.design,
+        problem=Problem(study.scenario),
+        title=title,
+        middle_cut=plots.middle_cut(study),
+        most_carriers=plots.MOST_CARRIERS,
+        plot=lambda name: b64encode(plots.svg(getattr(plots, name), study)).decode(),
+        release=metadata.version("fairslot"),
+        algorithm=ALGORITHM,
+    )
+
+
+def _grouped(table: Table, key: str) -> list[tuple[object, Table]]:
+    """Jinja's own `groupby` would sort the groups."""
+    groups = defaultdict(list)
+    for row in table:
+        groups[row[key]].append(row)
+    return list(groups.items())
