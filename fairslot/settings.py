@@ -30,7 +30,7 @@ class Settings(BaseSettings):
 
     # A service.
     host: str = "127.0.0.1"
-    port: int = Field(default=8000, ge=0, le=65_535)
+    port: int | None = Field(default=None, ge=0, le=65_535)
     log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
     token_secret: SecretStr | None = Field(default=None, min_length=32)
     requests_per_second: int = Field(default=500, ge=1)
@@ -49,8 +49,13 @@ class Settings(BaseSettings):
             faults = (f"FAIRSLOT_{str(fault['loc'][0]).upper()}: {fault['msg']}" for fault in error.errors())
             raise InputError("; ".join(faults)) from None
 
-    def require(self, name: Literal["kafka", "redis", "token_secret"]) -> str:
+    def require(self, name: Literal["kafka", "redis", "token", "token_secret"]) -> str:
         value: str | SecretStr | None = getattr(self, name)
         if value is None:
             raise InputError(f"FAIRSLOT_{name.upper()} is not set; docs/configuration.md says what it takes")
         return value.get_secret_value() if isinstance(value, SecretStr) else value
+
+    def as_environment(self) -> dict[str, str]:
+        """The variables that give another process these settings."""
+        values = {name: value.get_secret_value() if isinstance(value, SecretStr) else value for name, value in self}
+        return {f"FAIRSLOT_{name.upper()}": "" if value is None else str(value) for name, value in values.items()}

@@ -31,7 +31,7 @@ class Session:
             raise outcome.answer
         return outcome.answer
 
-    def send(self, kind, **fields):
+    def send(self, kind, /, **fields):
         number = next(self._numbers)
         common = {"id": f"{number:012}", "fca": "FCA", "at": at(self.wall), "entropy": f"{number:x}"}
         return self.apply(kind.model_validate(common | fields))

@@ -54,7 +54,8 @@ def _grant(outcome: Outcome, event: log.ProgramEvent, old_plan: Plan | None) -> 
         case log.ProgramPlanned(plan=plan):
             if not (old_plan and old_plan.start < plan.end and plan.start < old_plan.end):
                 _close(outcome, event, "the next program on the FCA has opened")
-                outcome.state = replace(outcome.state, round=Round(secret=event.entropy), history=())
+                opened = outcome.state.revision
+                outcome.state = replace(outcome.state, round=Round(secret=event.entropy), opened_at=opened, history=())
             outcome.answer = views.status(outcome.state)
         case log.ProgramCancelled():
             _close(outcome, event, "the program was cancelled")
@@ -86,6 +87,12 @@ def require_round(state: Negotiation) -> Round:
     return state.round
 
 
+def require_plan(state: Negotiation) -> Plan:
+    require_round(state)
+    assert state.demand.plan, "a program opens and ends with its plan"
+    return state.demand.plan
+
+
 def require_book(state: Negotiation) -> Book:
     if (book := require_round(state).book) is None:
         raise RefusalError("conflict", f"the program on {state.demand.fca!r} has no allocation yet")
@@ -113,8 +120,8 @@ def _meet_deadline(outcome: Outcome, event: log.Request) -> None:
 
 def _work_out(state: Negotiation, trigger: Trigger, secret: str) -> tuple[Reason, Ledger, Draw | None]:
     """What the trigger would make of the state."""
-    book, plan = require_round(state).book, state.demand.plan
-    if plan is None or state.demand.issued_at is None:
+    book, plan = state.book, require_plan(state)
+    if state.demand.issued_at is None:
         raise RefusalError("conflict", f"no flight list has come for {state.demand.fca!r} on fairslot.adl yet")
     if book and not trigger.redraw:
         ledger = Ledger(state, book)
@@ -149,8 +156,7 @@ def _allocate(outcome: Outcome, event: log.Request, trigger: Trigger, entropy: s
 def _submit(outcome: Outcome, event: log.PreferencesSubmitted) -> None:
     state = outcome.state
     current = require_round(state)
-    known = (state.book.flights if state.book else {}) | state.demand.flights
-    if fault := misnamed_flights(event.carrier, event.preferences.flights, known):
+    if fault := misnamed_flights(event.carrier, event.preferences.flights, state.known_flights):
         raise RefusalError("invalid", fault)
     preferences = current.preferences | {event.carrier: event.preferences}
     outcome.state = replace(state, round=replace(current, preferences=preferences))

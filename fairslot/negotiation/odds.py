@@ -5,20 +5,29 @@ from typing import get_args
 from fairslot.allocation.dp_pra import dp_pra
 from fairslot.allocation.lottery import Lottery
 from fairslot.allocation.problem import Problem
+from fairslot.negotiation.decisions import require_plan
+from fairslot.negotiation.state import Negotiation
 from fairslot_schemas import Preferences, Scenario
 from fairslot_schemas.preferences import Policy
 from fairslot_schemas.views import FlightOdds, Odds, PolicyOdds
 
 
-def odds(scenario: Scenario, carrier: str, draft: Preferences) -> Odds:
-    """Runs fixed seeds with the draft as the only submission, so the answer can reveal nobody else's."""
-    runs = max(20, min(400, 150_000 // max(len(scenario.flights), 1)))
-    problems: dict[Policy, Problem] = {
-        policy: Problem(
-            scenario.model_copy(update={"preferences": {carrier: draft.model_copy(update={"policy": policy})}})
+def odds(state: Negotiation, carrier: str, draft: Preferences) -> Odds:
+    """Runs fixed seeds on the flight list with the draft as the only submission, so it can reveal nobody else's."""
+    plan = require_plan(state)
+    own = {name: flight for name, flight in state.listed(plan).items() if flight.carrier == carrier}
+    flights = tuple((state.demand.flights | own).values())
+
+    def under(policy: Policy) -> Problem:
+        submitted = {carrier: draft.model_copy(update={"policy": policy})}
+        return Problem(
+            Scenario.model_construct(
+                flights=flights, program=plan, premium_price=plan.premium_price, preferences=submitted
+            )
         )
-        for policy in get_args(Policy)
-    }
+
+    problems = {policy: under(policy) for policy in get_args(Policy)}
+    runs = max(20, min(400, 100_000 // max(len(problems["volume"].flights), 1)))
     return Odds(
         runs=runs,
         fair_share=problems["volume"].fair_shares().carriers.get(carrier, 0),

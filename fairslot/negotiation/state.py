@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal
 
+from pydantic import TypeAdapter
+
 from fairslot.negotiation.demand import Demand
 from fairslot_schemas import Account, Flight, Preferences
 from fairslot_schemas.allocation import Method, Phase
@@ -76,6 +78,8 @@ class Negotiation:
     demand: Demand
     round: Round | None = None
     revision: int = 0
+    opened_at: int = 0
+    """The revision at which the latest program opened."""
     changed_at: dict[str, int] = field(default_factory=dict)
     """For each carrier, the revision that last changed its position."""
     history: tuple[Revision, ...] = ()
@@ -85,10 +89,19 @@ class Negotiation:
         return self.round.book if self.round else None
 
     @property
+    def known_flights(self) -> dict[str, Flight]:
+        """Those in the list, and those that have left it since the draw."""
+        return (self.book.flights if self.book else {}) | self.demand.flights
+
+    @property
     def due_at(self) -> datetime | None:
         """When the allocation is due by the wall clock. It waits for the first flight list, too."""
         waiting = self.round and self.round.deadline
         return waiting.deadline.at if waiting and waiting.deadline and self.demand.issued_at else None
+
+    def record_view(self, revision: int) -> str:
+        """Where a revision's record is kept. Each program uses the same places again, so that they are bounded."""
+        return f"record:{(revision - self.opened_at) % REMEMBERED_REVISIONS}:{self.demand.fca}"
 
     def listed(self, plan: Plan) -> dict[str, Flight]:
         """The listed flights that the plan covers. Those that their carriers withdrew count as cancelled."""
@@ -102,9 +115,13 @@ class Negotiation:
         }
 
 
+STATE = TypeAdapter(Negotiation)
+
+
 class RefusalError(Exception):
     """A request cannot be granted. It changes nothing."""
 
     def __init__(self, kind: Literal["missing", "conflict", "invalid"], message: str) -> None:
         super().__init__(message)
         self.kind = kind
+        self.status = {"missing": 404, "conflict": 409, "invalid": 422}[kind]

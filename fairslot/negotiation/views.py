@@ -70,7 +70,7 @@ def _assignments(book: Book, carriers: Iterable[str]) -> list[Assignment]:
 
 def part(state: Negotiation, whole: LiveAllocation, carrier: str) -> LiveAllocation:
     """The allocation with only this carrier's flights and account."""
-    flights = (state.book.flights if state.book else {}) | state.demand.flights
+    flights = state.known_flights
 
     def own(names: Iterable[str]) -> tuple[str, ...]:
         return tuple(name for name in names if name in flights and flights[name].carrier == carrier)

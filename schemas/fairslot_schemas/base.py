@@ -57,15 +57,13 @@ Seed = Annotated[int, Field(ge=0, lt=2**64)]
 class Input(BaseModel):
     """What users write. An unknown field is refused, so that a misspelt one is never ignored."""
 
-    model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
-    )
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
 
 
 class Output(BaseModel):
     """What fairslot writes. An unknown field is ignored, so that an old reader survives a new writer."""
 
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True, defer_build=True)
+    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
 
 
 def describe(error: ValidationError, most: int = 3) -> str:

@@ -1,6 +1,5 @@
 import pytest
 
-from fairslot.negotiation.drawing import scenario
 from fairslot.negotiation.odds import odds
 from fairslot.negotiation.state import RefusalError
 from fairslot_schemas import Preferences, log
@@ -130,7 +129,7 @@ def test_what_if_compares_the_policies_whatever_others_have_submitted():
     session = Session(fleet("A", 11) + fleet("B", 9), [10])
 
     def ask():
-        return odds(scenario(session.state, session.state.demand.plan), "A", Preferences())
+        return odds(session.state, "A", Preferences())
 
     before = ask()
     session.submit("B", policy="priority")

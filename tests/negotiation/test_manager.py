@@ -134,7 +134,7 @@ def test_flights_about_to_depart_keep_their_slots_even_when_the_hour_closes(redr
     session = Session(spread("A", 12, 5), freeze_minutes=20)
     session.allocate()
     session.list(now=0, kind="delta")
-    session.plan([0])
+    session.plan([0], freeze_minutes=20)
     session.allocate(redraw=redraw)
     assert session.slots == {f"A{number:02}": 5 * number for number in range(5)}
 
@@ -188,7 +188,7 @@ def test_compression_leaves_a_held_slot_until_it_is_released():
     assert session.slots["A4"] == 15
 
 
-@pytest.mark.parametrize("close", [lambda s: s.send(log.ProgramCancelled), lambda s: s.plan([5], start=60, end=120)])
+@pytest.mark.parametrize("close", [lambda s: s.send(log.ProgramCancelled), lambda s: s.plan([5], start=61, end=120)])
 def test_ending_a_program_tells_each_carrier_and_forgets_its_submissions(close):
     session = estes_example()
     session.submit("A", policy="priority")

@@ -1,0 +1,83 @@
+"""The traffic manager's side."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+
+from fairslot.client.connection import Connection, program, segment
+from fairslot_schemas import Allocation, FlightList
+from fairslot_schemas.allocation import Method
+from fairslot_schemas.positions import LiveAllocation, Record, Revision
+from fairslot_schemas.requests import Plan
+from fairslot_schemas.views import DeadLetter, ProgramStatus, SlotStatus, Token
+
+
+class Manager(Connection):
+    async def issue_token(self, carrier: str, lifetime: timedelta | None = None) -> str:
+        query = {"seconds": int(lifetime.total_seconds()) if lifetime is not None else None}
+        return (await self._ask(Token, "POST", f"carriers/{segment(carrier)}/tokens", query=query)).token
+
+    async def revoke_tokens(self, carrier: str | None) -> None:
+        """A carrier's tokens, or with None the manager's own."""
+        await self._send("DELETE", "manager/tokens" if carrier is None else f"carriers/{segment(carrier)}/tokens")
+
+    async def publish(self, flight_list: FlightList) -> None:
+        """Puts a flight list on `fairslot.adl`."""
+        await self._send("POST", "flight-lists", flight_list.model_dump(mode="json", exclude_none=True))
+
+    async def open(self, fca: str, plan: Plan) -> ProgramStatus:
+        """Opens a program, or amends the one whose window the plan overlaps."""
+        return await self._ask(ProgramStatus, "PUT", program(fca), plan)
+
+    async def dial(
+        self, fca: str, rates: Sequence[int] | None = None, *, end: datetime | None = None
+    ) -> LiveAllocation:
+        """Changes the rates or the window's end, and allocates."""
+        plan = (await self.status(fca)).plan
+        if plan:
+            changes = {"rates": plan.rates if rates is None else list(rates), "end": end or plan.end}
+            await self._send("PUT", program(fca), dict(plan) | changes)
+        return await self.allocate(fca)
+
+    async def cancel(self, fca: str, *, forget_flights: bool = False) -> ProgramStatus:
+        return await self._ask(ProgramStatus, "DELETE", program(fca), query={"forget_flights": forget_flights})
+
+    async def propose(
+        self, fca: str, *, redraw: bool = False, seed: int | None = None, method: Method = "dp-pra"
+    ) -> LiveAllocation:
+        trigger = {"redraw": redraw, "seed": seed, "method": method}
+        return await self._ask(LiveAllocation, "POST", f"{program(fca)}/proposals", trigger)
+
+    async def allocate(
+        self, fca: str, *, redraw: bool = False, seed: int | None = None, method: Method = "dp-pra"
+    ) -> LiveAllocation:
+        """A draw the first time, and after that a revision, unless `redraw` is set."""
+        trigger = {"redraw": redraw, "seed": seed, "method": method}
+        return await self._ask(LiveAllocation, "POST", f"{program(fca)}/allocations", trigger)
+
+    async def allocate_at(
+        self, fca: str, at: datetime, *, redraw: bool = False, seed: int | None = None, method: Method = "dp-pra"
+    ) -> ProgramStatus:
+        """Sets a deadline for submissions, by the wall clock."""
+        deadline = {"at": at, "redraw": redraw, "seed": seed, "method": method}
+        return await self._ask(ProgramStatus, "PUT", f"{program(fca)}/deadline", deadline)
+
+    async def clear_deadline(self, fca: str) -> ProgramStatus:
+        return await self._ask(ProgramStatus, "DELETE", f"{program(fca)}/deadline")
+
+    async def compress(self, fca: str) -> LiveAllocation:
+        return await self._ask(LiveAllocation, "POST", f"{program(fca)}/compressions")
+
+    async def slots(self, fca: str) -> list[SlotStatus]:
+        return await self._ask(list[SlotStatus], "GET", f"{program(fca)}/slots")
+
+    async def under_rbs(self, fca: str) -> Allocation:
+        return await self._ask(Allocation, "GET", f"{program(fca)}/rbs")
+
+    async def history(self, fca: str) -> list[Revision]:
+        return await self._ask(list[Revision], "GET", f"{program(fca)}/history")
+
+    async def record(self, fca: str, revision: int) -> Record:
+        return await self._ask(Record, "GET", f"{program(fca)}/history/{revision}")
+
+    async def dead_letters(self, last: int = 50) -> list[DeadLetter]:
+        return await self._ask(list[DeadLetter], "GET", "dead-letters", query={"last": last})

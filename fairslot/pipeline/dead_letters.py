@@ -1,0 +1,29 @@
+"""Reading the records that could not be used."""
+
+from collections.abc import AsyncIterator
+from contextlib import aclosing
+from datetime import UTC, datetime
+
+from fairslot.pipeline.broker import read
+from fairslot.pipeline.messages import Message
+from fairslot.settings import Settings
+from fairslot_schemas import topics
+from fairslot_schemas.views import DeadLetter
+
+
+async def read_dead_letters(settings: Settings, start: int = 0) -> AsyncIterator[tuple[DeadLetter, Message]]:
+    """Each letter once, with the message that would send it again. A negative start counts from the end."""
+    seen = set()
+    async with aclosing(read(settings, topics.DEAD_LETTERS, 0, start)) as records:
+        async for record in records:
+            headers = {name: (value or b"").decode(errors="replace") for name, value in record.headers}
+            if headers.get("ce_source") == "fairslot" and headers["ce_id"] not in seen:
+                seen.add(headers["ce_id"])
+                facts = {
+                    "offset": record.offset,
+                    "at": datetime.fromtimestamp(record.timestamp / 1000, UTC),
+                    "key": record.key and record.key[:200].decode(errors="replace"),
+                    "size": len(record.value or b""),
+                }
+                letter = DeadLetter.model_validate(headers | facts)
+                yield letter, Message(letter.source_topic, record.key, record.value)

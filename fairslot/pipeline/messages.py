@@ -1,0 +1,72 @@
+"""Kafka records as plain values: those that come in, and those that go out with their CloudEvents headers."""
+
+from dataclasses import dataclass
+
+from fairslot_schemas import topics
+from fairslot_schemas.log import LogEvent
+from fairslot_schemas.positions import Position, Record
+
+MAX_RECORD_BYTES = 64 * 2**20
+"""Of any record on our topics. The record of a draw on the largest flight list needs about half of it."""
+MAX_INPUT_BYTES = 16 * 2**20
+"""Of a record on `fairslot.adl`, or the body of a request."""
+
+
+@dataclass(frozen=True)
+class Received:
+    topic: str
+    partition: int
+    offset: int
+    key: bytes | None
+    value: bytes | None
+
+
+@dataclass(frozen=True)
+class Message:
+    topic: str
+    key: bytes | None
+    value: bytes | None
+    headers: tuple[tuple[str, bytes], ...] = ()
+
+
+def _headers(kind: str, event_id: str, **more: object) -> tuple[tuple[str, bytes], ...]:
+    headers = {"ce_specversion": "1.0", "ce_source": "fairslot", "ce_type": f"fairslot.{kind}.v1", "ce_id": event_id}
+    return tuple((name, str(value).encode(errors="replace")) for name, value in (headers | more).items())
+
+
+def _event(topic: str, kind: str, event_id: str, fca: str, value: str) -> Message:
+    headers = _headers(kind, event_id, ce_subject=fca, **{"content-type": "application/json"})
+    return Message(topic, fca.encode(), value.encode(), headers)
+
+
+def to_log(event: LogEvent) -> Message:
+    return _event(topics.PROGRAM_LOG, event.type, event.id, event.fca, event.model_dump_json())
+
+
+def to_carrier(position: Position) -> Message:
+    event_id = f"{position.fca}/{position.revision}/{position.carrier}"
+    return _event(topics.assignments(position.carrier), "position", event_id, position.fca, position.model_dump_json())
+
+
+def to_records(record: Record) -> Message:
+    return _event(topics.RECORDS, "record", f"{record.fca}/{record.revision}", record.fca, record.model_dump_json())
+
+
+def to_adl(fca: str, event_id: str, flight_list: str) -> Message:
+    return _event(topics.ADL, "flight-list", event_id, fca, flight_list)
+
+
+def dead_letter(received: Received, reason: str) -> Message:
+    """Carries the bytes received. A record that only fitted its topic compressed is cut, and the reason says so."""
+    key, value, room = received.key, received.value, MAX_RECORD_BYTES // 2 - 2**16
+    if max(len(key or b""), len(value or b"")) > room:
+        key, value, reason = key and key[:room], value and value[:room], f"(cut to {room:,} bytes) {reason}"
+    headers = _headers(
+        "dead-letter",
+        f"{received.topic}/{received.partition}/{received.offset}",
+        source_topic=received.topic,
+        source_partition=received.partition,
+        source_offset=received.offset,
+        reason=reason[:2_000],
+    )
+    return Message(topics.DEAD_LETTERS, key, value, headers)

@@ -1,0 +1,67 @@
+"""How a service begins and ends as a process."""
+
+import asyncio
+import logging
+import os
+import signal
+import socket
+from collections.abc import Callable, Coroutine
+from typing import Any, NoReturn
+
+from fairslot.errors import InputError, UnavailableError
+from fairslot.pipeline.telemetry import log, set_up_logs
+from fairslot.settings import Settings
+
+GRACE_SECONDS = 5
+Main = Callable[[Settings, asyncio.Event], Coroutine[Any, Any, None]]
+
+
+def run_process(name: str, main: Main) -> NoReturn:
+    """Runs `main`, which is to return once its event is set. Exits with 2 for bad settings, and 1 for a failure."""
+    set_up_logs(name)
+    status = 0
+    try:
+        settings = Settings.load()
+        settings.require("kafka"), settings.require("redis")
+        logging.getLogger("fairslot").setLevel(settings.log_level)
+        asyncio.new_event_loop().run_until_complete(_until_signal(main, settings))
+        log.info("stopped")
+    except (InputError, UnavailableError) as error:
+        log.error(str(error))
+        status = 2 if isinstance(error, InputError) else 1
+    except Exception:
+        log.exception("failed")
+        status = 1
+    # Faust's threads and the Kafka clients' tasks can wait for ever on a broker that is away. All that was
+    # acknowledged is on the broker, so there is nothing to wait for.
+    logging.shutdown()
+    os._exit(status)
+
+
+async def _until_signal(main: Main, settings: Settings) -> None:
+    stopping, signalled = asyncio.Event(), asyncio.Event()
+
+    def on_signal() -> None:
+        signalled.set()
+        stopping.set()
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        asyncio.get_running_loop().add_signal_handler(number, on_signal)
+    running = asyncio.create_task(main(settings, stopping))
+    running.add_done_callback(lambda _: stopping.set())
+    await stopping.wait()
+    await asyncio.wait([running], timeout=GRACE_SECONDS)
+    if running.done():
+        running.result()
+    elif not signalled.is_set():
+        raise UnavailableError("stopped after a failure, without closing its connections")
+
+
+def listen(settings: Settings, default_port: int) -> socket.socket:
+    port = default_port if settings.port is None else settings.port
+    try:
+        return socket.create_server(
+            (settings.host, port), family=socket.AF_INET6 if ":" in settings.host else socket.AF_INET
+        )
+    except OSError as error:
+        raise UnavailableError(f"cannot listen on {settings.host}:{port}: {error}; set FAIRSLOT_PORT") from None

@@ -1,0 +1,53 @@
+"""What a service hands to the worker loop: a pure step, and where its records come from."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Generic, TypeVar
+
+from pydantic import TypeAdapter, ValidationError
+
+from fairslot.errors import InputError
+from fairslot.pipeline.messages import Message, Received
+from fairslot.pipeline.store import Answer
+from fairslot_schemas.base import describe
+from fairslot_schemas.log import LOG_EVENT, LogEvent
+
+S = TypeVar("S")
+
+
+@dataclass(frozen=True)
+class Effects(Generic[S]):
+    """All that one record brings about."""
+
+    states: Mapping[str, S] = field(default_factory=dict)
+    """The FCAs whose state changed."""
+    messages: Sequence[Message] = ()
+    views: Mapping[str, bytes] = field(default_factory=dict)
+    answer: Answer | None = None
+    topics: Iterable[str] = ()
+    """To create now, so that a later message need not wait for them."""
+
+
+@dataclass(frozen=True)
+class Service(Generic[S]):
+    name: str
+    topic: str
+    port: int
+    step: Callable[[Mapping[str, S], Received], Effects[S]]
+    """Gets the states of the partition's FCAs. An `InputError` sends the record to the dead letters."""
+    state: TypeAdapter[S] | None = None
+    """How to checkpoint a state. Without it, states are a cache that a restart empties."""
+    alarm: Callable[[S, datetime], Message | None] = lambda state, now: None
+    """What to publish because a time has come. It is asked four times a second."""
+
+    @property
+    def group(self) -> str:
+        return f"fairslot-{self.name}"
+
+
+def log_event(received: Received) -> LogEvent:
+    try:
+        return LOG_EVENT.validate_json(received.value or b"")
+    except ValidationError as error:
+        raise InputError(f"not an event of the program log: {describe(error)}") from None

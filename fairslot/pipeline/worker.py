@@ -1,0 +1,170 @@
+"""The one worker loop: Faust brings the records and the partitions, and each record is acknowledged last."""
+
+import asyncio
+import tempfile
+from contextlib import AsyncExitStack
+from datetime import UTC, datetime
+from functools import partial
+from typing import Any, Generic
+
+import faust
+import mode
+
+from fairslot.pipeline.broker import Broker, connection, tls_context
+from fairslot.pipeline.health import health_routes
+from fairslot.pipeline.messages import Received
+from fairslot.pipeline.partition import Partition
+from fairslot.pipeline.patience import patiently, waiting
+from fairslot.pipeline.process import run_process
+from fairslot.pipeline.service import Effects, S, Service
+from fairslot.pipeline.store import Store
+from fairslot.pipeline.telemetry import LAG, RECORD_SECONDS, log
+from fairslot.settings import Settings
+
+TICK_SECONDS = 0.25
+
+
+def run(service: Service[S]) -> None:
+    """Runs the service as this process, until a signal ends it."""
+    run_process(service.name, lambda settings, stopping: Worker(service, settings).work(stopping))
+
+
+class Worker(Generic[S]):
+    def __init__(self, service: Service[S], settings: Settings) -> None:
+        self._service, self._settings = service, settings
+        self._partitions: dict[int, Partition[S]] = {}
+        self._turn = asyncio.Lock()
+        self._joined = False
+        self._ready = False
+        self._failure: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+
+    async def work(self, stopping: asyncio.Event) -> None:
+        async with AsyncExitStack() as exits:
+            await exits.enter_async_context(
+                health_routes(self._settings, self._service.port, lambda: self._ready and not waiting())
+            )
+            self._broker = await patiently("reach Kafka", partial(Broker.connect, self._settings))
+            exits.push_async_callback(self._broker.close)
+            self._store = Store(self._settings, self._broker.cluster_id)
+            exits.push_async_callback(self._store.close)
+
+            self._app = self._faust_app(exits.enter_context(tempfile.TemporaryDirectory()))
+            exits.push_async_callback(self._app.stop)
+            jobs = (self._run_faust(), self._tick(), stopping.wait())
+            tasks: list[asyncio.Future[Any]] = [asyncio.create_task(job) for job in jobs]
+            done, _ = await asyncio.wait([*tasks, self._failure], return_when=asyncio.FIRST_COMPLETED)
+            self._ready = False
+            # Whatever the cause, the process now has a bounded time in which to end.
+            stopping.set()
+            for task in tasks:
+                task.cancel()
+            if failures := [error for each in done if (error := each.exception())]:
+                log.error("cannot go on", exc_info=failures[0])
+                raise failures[0]
+
+    async def _run_faust(self) -> None:
+        await self._app.start()
+        await self._app.wait_until_stopped()
+        raise RuntimeError("Faust stopped") from self._app.crash_reason
+
+    async def _consume(self, stream: Any) -> None:
+        # Without noack, Faust acknowledges in a finally block, so a raise would drop the record.
+        async for event in stream.noack().events():
+            record = event.message
+            try:
+                async with self._turn:
+                    with RECORD_SECONDS.time():
+                        partition = await self._partition(record.partition)
+                        await partition.handle(
+                            Received(record.topic, record.partition, record.offset, record.key, record.value)
+                        )
+            except Exception as error:
+                self._failure.set_exception(error)
+                raise
+            event.ack()
+
+    async def _partition(self, number: int) -> Partition[S]:
+        if number not in self._partitions:
+            partition = Partition(self._service, number, self._broker, self._store)
+            await partition.recover()
+            self._partitions[number] = partition
+        return self._partitions[number]
+
+    async def _tick(self) -> None:
+        """All that must happen with no new record: catching up, checkpoints, rebuilding Redis, and alarms."""
+        while True:
+            await asyncio.sleep(TICK_SECONDS)
+            if not self._joined or self._app.rebalancing:
+                continue
+            async with self._turn:
+                assigned = {place.partition: place for place in self._app.consumer.assignment()}
+                self._partitions = {number: each for number, each in self._partitions.items() if number in assigned}
+                lag = 0
+                for number, place in assigned.items():
+                    partition = await self._partition(number)
+                    await partition.save(checkpoint=True)
+                    lag += max((self._highwater(place) or 0) - partition.offset, 0)
+                    now = datetime.now(UTC)
+                    if due := [m for state in partition.states.values() if (m := self._service.alarm(state, now))]:
+                        await patiently("publish", partial(partition.publish, Effects(messages=due)))
+                LAG.set(lag)
+            if not self._ready:
+                log.info("ready", partitions=sorted(assigned))
+            self._ready = True
+
+    def _highwater(self, place: Any) -> int | None:
+        try:
+            return self._app.consumer.highwater(place)
+        except AssertionError:  # aiokafka's way to say that the partition has just been taken away.
+            return None
+
+    def _faust_app(self, folder: str) -> faust.App:
+        settings = self._settings
+        app = faust.App(
+            self._service.group,
+            broker=[f"kafka://{server.strip()}" for server in settings.require("kafka").split(",")],
+            broker_credentials=_credentials(settings),
+            # Otherwise variables such as BROKER_URL override these arguments.
+            env_prefix="FAIRSLOT_FAUST_",
+            datadir=folder,
+            web_enabled=False,
+            topic_allow_declare=False,
+            topic_disable_leader=True,
+            table_standby_replicas=0,
+            # The default restarts the agent, which then goes on past the record that it failed on.
+            agent_supervisor=mode.CrashingSupervisor,
+            broker_session_timeout=settings.session_timeout,
+            broker_heartbeat_interval=min(settings.session_timeout / 3, 1),
+            broker_rebalance_timeout=2 * settings.session_timeout,
+            broker_request_timeout=max(2 * settings.session_timeout + 3, 15),
+            broker_commit_interval=1,
+            # A quiet FCA is no fault.
+            broker_commit_livelock_soft_timeout=float("inf"),
+            stream_processing_timeout=float("inf"),
+            stream_wait_empty=False,
+            # The buffer counts records whatever their size.
+            stream_buffer_maxsize=32,
+            consumer_auto_offset_reset="earliest",
+        )
+        # Raw, as Faust acknowledges a record that it cannot decode before we see it.
+        topic = app.topic(self._service.topic, key_serializer="raw", value_serializer="raw", allow_empty=True)
+        app.agent(topic, name="consume", concurrency=1)(self._consume)
+
+        @app.on_rebalance_complete.connect
+        async def joined(*_: object, **__: object) -> None:
+            self._joined = True
+
+        return app
+
+
+def _credentials(settings: Settings) -> Any:
+    # The TLS context goes to the credentials: given to the app beside SASL credentials, it is ignored.
+    context, options = tls_context(settings), connection(settings)
+    if settings.kafka_protocol.startswith("SASL"):
+        return faust.SASLCredentials(
+            username=options["sasl_plain_username"],
+            password=options["sasl_plain_password"],
+            mechanism=settings.kafka_mechanism,
+            ssl_context=context,
+        )
+    return context and faust.SSLCredentials(context)

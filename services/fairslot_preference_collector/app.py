@@ -1,0 +1,62 @@
+"""Puts the routes together."""
+
+from importlib import metadata
+from typing import Any
+
+from fastapi import APIRouter, FastAPI, Request, Security
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from fastapi.security import HTTPBearer
+
+from fairslot_preference_collector.context import Collector
+from fairslot_preference_collector.door import Door
+from fairslot_preference_collector.routes import carrier, events, health, manager, programs, tokens
+from fairslot_schemas.base import describe_faults
+from fairslot_schemas.views import Problem
+
+REFUSALS = {
+    400: "The body cannot be read.",
+    401: "The token is missing, forged, expired or revoked.",
+    403: "This is someone else's business.",
+    404: "There is no such program, allocation or offer.",
+    409: "The request does not fit the program as it now stands.",
+    413: "The body, or a list in it, is over the limit.",
+    422: "The input is bad; `detail` names the cause.",
+    429: "The token is over a limit on its rate.",
+    503: "Kafka, Redis or the allocator is away. The request may yet take effect: retry it with its Idempotency-Key.",
+}
+
+
+def create_app(collector: Collector) -> FastAPI:
+    app = FastAPI(
+        title="fairslot",
+        version=metadata.version("fairslot"),
+        # FastAPI's own pages would load their scripts from the internet.
+        docs_url=None,
+        redoc_url=None,
+        redirect_slashes=False,
+        generate_unique_id_function=lambda route: route.name,
+        exception_handlers={RequestValidationError: _bad_input},
+    )
+    app.state.collector = collector
+    responses: dict[int | str, dict[str, Any]] = {
+        status: {"model": Problem, "description": meaning} for status, meaning in REFUSALS.items()
+    }
+    # The door checks the token before the body is read. This only puts the scheme in the OpenAPI document.
+    v1 = APIRouter(prefix="/v1", responses=responses, dependencies=[Security(HTTPBearer(auto_error=False))])
+    for module in (tokens, programs, manager, carrier, events):
+        v1.include_router(module.router)
+    app.include_router(v1)
+    app.include_router(health.router)
+    app.add_middleware(Door, collector=collector)
+    return app
+
+
+async def _bad_input(_: Request, error: RequestValidationError) -> JSONResponse:
+    faults = [fault | {"loc": fault["loc"][1:] or fault["loc"]} for fault in error.errors()]
+    if faults[0]["type"] == "json_invalid":
+        detail = f"the body is not valid JSON: {faults[0]['ctx']['error']}, at character {faults[0]['loc'][0]}"
+    else:
+        detail = describe_faults(faults)
+    status = 413 if any(fault["type"] == "too_long" for fault in faults) else 422
+    return JSONResponse({"detail": detail.encode(errors="replace").decode()}, status)

@@ -1,0 +1,114 @@
+"""What every request passes before a route sees it: its token, the limits, and the turning of faults into answers."""
+
+import time
+
+import jwt
+from fastapi.responses import JSONResponse
+from limits import RateLimitItemPerSecond
+from redis import RedisError
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.exceptions import HTTPException
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from fairslot.errors import InputError, UnavailableError
+from fairslot.negotiation.state import RefusalError
+from fairslot.pipeline.messages import MAX_INPUT_BYTES
+from fairslot.pipeline.patience import TRANSIENT
+from fairslot.pipeline.telemetry import REQUEST_SECONDS, REQUESTS, log
+from fairslot.pipeline.tokens import Bearer, bearer_of
+from fairslot_preference_collector.context import Collector
+
+
+async def authenticate(collector: Collector, headers: Headers) -> Bearer:
+    scheme, _, token = headers.get("authorization", "").partition(" ")
+    if scheme.lower() != "bearer" or not token:
+        raise _unauthorized("send a token, as the header `Authorization: Bearer <token>`")
+    try:
+        bearer = bearer_of(collector.settings.require("token_secret"), token.strip())
+    except jwt.ExpiredSignatureError:
+        raise _unauthorized("the token has expired") from None
+    except jwt.InvalidTokenError:
+        raise _unauthorized("the token is not one of this fairslot's") from None
+    revoked_at = await collector.gateway.revoked_at(bearer.subject)
+    if revoked_at and bearer.issued_at <= revoked_at:
+        raise _unauthorized("the token has been revoked")
+    return bearer
+
+
+def _unauthorized(why: str) -> HTTPException:
+    return HTTPException(401, why, {"WWW-Authenticate": "Bearer"})
+
+
+def refusal(error: Exception) -> JSONResponse:
+    match error:
+        case HTTPException():
+            return JSONResponse({"detail": error.detail}, error.status_code, error.headers)
+        case RefusalError():
+            return JSONResponse({"detail": str(error)}, error.status)
+        case InputError():
+            return JSONResponse({"detail": str(error)}, 422)
+    cause = (
+        error
+        if isinstance(error, UnavailableError)
+        else f"{'Redis' if isinstance(error, RedisError) else 'Kafka'} is away"
+    )
+    return JSONResponse({"detail": f"{cause}; try again, with the same Idempotency-Key"}, 503, {"Retry-After": "1"})
+
+
+class Door:
+    def __init__(self, app: ASGIApp, collector: Collector) -> None:
+        self._app, self._collector = app, collector
+        self._rate = RateLimitItemPerSecond(collector.settings.requests_per_second)
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self._app(scope, receive, send)
+        began, answering = time.perf_counter(), False
+
+        async def counted(message: Message) -> None:
+            nonlocal answering
+            if message["type"] == "http.response.start":
+                answering = True
+                # The route's pattern, not its path: users' text would make labels without end.
+                route = getattr(scope.get("route"), "path", "other")
+                REQUESTS.labels(route, message["status"]).inc()
+                REQUEST_SECONDS.labels(route).observe(time.perf_counter() - began)
+                log.debug("request", method=scope["method"], route=route, status=message["status"])
+            await send(message)
+
+        try:
+            if scope["path"].startswith("/v1/"):
+                await self._admit(scope)
+            await self._app(scope, _limited(receive), counted)
+        except (HTTPException, RefusalError, InputError, UnavailableError, *TRANSIENT) as error:
+            if not answering:
+                await refusal(error)(scope, receive, counted)
+
+    async def _admit(self, scope: Scope) -> None:
+        headers = MutableHeaders(scope=scope)
+        bearer = scope.setdefault("state", {})["bearer"] = await authenticate(self._collector, headers)
+        self._collector.limit(self._rate, bearer, "requests")
+        if int(headers.get("content-length", 0)) > MAX_INPUT_BYTES:
+            raise _too_large()
+        # `curl -d` calls its JSON a form. No route takes a form, and no browser adds a bearer token by itself.
+        if headers.get("content-type", "").startswith("application/x-www-form") or "content-type" not in headers:
+            headers["content-type"] = "application/json"
+
+
+def _too_large() -> HTTPException:
+    return HTTPException(413, f"the body is larger than the limit of {MAX_INPUT_BYTES:,} bytes")
+
+
+def _limited(receive: Receive) -> Receive:
+    """For a body that comes in chunks, and so does not say its length."""
+    size = 0
+
+    async def counting() -> Message:
+        nonlocal size
+        message = await receive()
+        size += len(message.get("body", b""))
+        if size > MAX_INPUT_BYTES:
+            raise _too_large()
+        return message
+
+    return counting

@@ -1,0 +1,1 @@
+"""The HTTP API, by who calls it."""

@@ -1,0 +1,112 @@
+"""What a carrier does, always for itself."""
+
+import asyncio
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Path, Query, Request, Response
+from limits import RateLimitItemPerMinute
+
+from fairslot.errors import InputError
+from fairslot.formats.preferences import parse_preferences
+from fairslot.formats.substitution import parse_packet
+from fairslot.negotiation import views
+from fairslot.negotiation.decisions import require_book, require_round
+from fairslot.negotiation.odds import odds
+from fairslot.negotiation.state import RefusalError
+from fairslot_preference_collector.context import Ask, Caller, Fca, Here, NamedCarrier, OwnCarrier, State
+from fairslot_schemas import Preferences, log
+from fairslot_schemas.positions import Position
+from fairslot_schemas.requests import Hold, Offer, Substitution, Withdrawal
+from fairslot_schemas.scenario import misnamed_flights
+from fairslot_schemas.views import Odds, Receipt
+
+router = APIRouter(prefix="/programs/{fca}", tags=["carrier"])
+WHAT_IFS = RateLimitItemPerMinute(120)
+
+
+def _text_body(media_type: str) -> dict[str, Any]:
+    return {"requestBody": {"required": True, "content": {media_type: {"schema": {"type": "string"}}}}}
+
+
+@router.put("/preferences/{carrier:path}", response_model=Receipt)
+async def submit_preferences(carrier: NamedCarrier, fca: Fca, preferences: Preferences, ask: Ask) -> Response:
+    """Replaces the carrier's submission. It moves nobody, and counts from the next allocation or compression."""
+    return await ask(log.PreferencesSubmitted, fca, carrier=carrier, preferences=preferences)
+
+
+@router.get("/preferences/{carrier:path}")
+async def show_preferences(carrier: NamedCarrier, state: State) -> Preferences:
+    if (preferences := require_round(state).preferences.get(carrier)) is None:
+        raise RefusalError("missing", f"{carrier} has submitted nothing")
+    return preferences
+
+
+@router.post("/drafts", openapi_extra=_text_body("text/csv"))
+async def read_draft(carrier: OwnCarrier, state: State, request: Request) -> Preferences:
+    """Reads a CSV ranking or cost table as a submission, and submits nothing."""
+    draft = await asyncio.to_thread(parse_preferences, await request.body(), carrier)
+    if fault := misnamed_flights(carrier, draft.flights, state.known_flights):
+        raise InputError(fault)
+    return draft
+
+
+@router.post("/what-if")
+async def what_if(carrier: OwnCarrier, state: State, draft: Preferences, here: Here, caller: Caller) -> Odds:
+    """Each flight's odds in a fresh draw under this draft, as `priority` and as `volume`."""
+    here.limit(WHAT_IFS, caller, "what-ifs")
+    if fault := misnamed_flights(carrier, draft.flights, state.known_flights):
+        raise InputError(fault)
+    return await asyncio.to_thread(odds, state, carrier, draft)
+
+
+@router.get("/position")
+def show_position(carrier: OwnCarrier, state: State) -> Position:
+    """The carrier's whole position as of now."""
+    return views.positions(state, [carrier])[0]
+
+
+@router.post("/withdrawals", response_model=Position)
+async def withdraw_flight(carrier: OwnCarrier, fca: Fca, withdrawal: Withdrawal, ask: Ask) -> Response:
+    """Cancels a flight, or reroutes it around the FCA."""
+    return await ask(log.FlightWithdrawn, fca, carrier=carrier, request=withdrawal)
+
+
+@router.post("/holds", response_model=Position)
+async def hold_slot(carrier: OwnCarrier, fca: Fca, hold: Hold, ask: Ask) -> Response:
+    """Holds an open slot, or releases it."""
+    return await ask(log.HoldSet, fca, carrier=carrier, request=hold)
+
+
+@router.post("/substitutions", response_model=Position)
+async def substitute(carrier: OwnCarrier, fca: Fca, substitution: Substitution, ask: Ask) -> Response:
+    return await ask(log.SubstitutionSubmitted, fca, carrier=carrier, request=substitution)
+
+
+@router.post("/substitution-packets", response_model=Position, openapi_extra=_text_body("text/plain"))
+async def substitute_by_packet(
+    carrier: OwnCarrier, fca: Fca, ask: Ask, revision: Annotated[int | None, Query(ge=0)] = None
+) -> Response:
+    """A substitution as an FAA packet. The packet's id serves as its Idempotency-Key."""
+    packet = await asyncio.to_thread(parse_packet, await ask.request.body())
+    ask.idempotency_key = ask.idempotency_key or packet.id
+
+    async def fields() -> dict[str, Any]:
+        book = require_book(await ask.here.gateway.state(fca))
+        own = [flight for flight in book.flights.values() if flight.carrier == carrier]
+        moves = packet.moves(own, {slot.name: slot.time for slot in book.slots})
+        return {"carrier": carrier, "request": Substitution(moves=moves, revision=revision)}
+
+    return await ask.lazily(log.SubstitutionSubmitted, fca, fields)
+
+
+@router.post("/offers", response_model=Position)
+async def offer_trade(carrier: OwnCarrier, fca: Fca, offer: Offer, ask: Ask) -> Response:
+    """The offer is cleared at once if it can be, and otherwise stays in the position's `offers`."""
+    return await ask(log.TradeOffered, fca, carrier=carrier, request=offer)
+
+
+@router.delete("/offers/{offer}", response_model=Position)
+async def retract_offer(
+    carrier: OwnCarrier, fca: Fca, offer: Annotated[str, Path(max_length=100)], ask: Ask
+) -> Response:
+    return await ask(log.OfferRetracted, fca, carrier=carrier, offer=offer)

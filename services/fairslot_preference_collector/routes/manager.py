@@ -1,0 +1,101 @@
+"""What only the manager may do or see."""
+
+import asyncio
+import secrets
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Query, Response
+
+from fairslot.allocation import allocate
+from fairslot.negotiation import views
+from fairslot.negotiation.decisions import require_plan
+from fairslot.negotiation.drawing import scenario
+from fairslot.pipeline.dead_letters import read_dead_letters
+from fairslot.pipeline.messages import to_adl
+from fairslot_preference_collector.context import Ask, Fca, Here, State, manager_only
+from fairslot_preference_collector.gateway import KAFKA_SECONDS
+from fairslot_schemas import Allocation, FlightList, log
+from fairslot_schemas.positions import LiveAllocation, Record, Revision
+from fairslot_schemas.requests import Deadline, Plan, Trigger
+from fairslot_schemas.views import DeadLetter, ProgramStatus, SlotStatus
+
+router = APIRouter(tags=["manager"], dependencies=[Depends(manager_only)])
+
+
+@router.post("/flight-lists", status_code=202, response_class=Response)
+async def publish_flight_list(listed: FlightList, here: Here) -> Response:
+    """Puts a flight list on `fairslot.adl`, for a sender that has no Kafka client."""
+    await here.gateway.publish(to_adl(listed.fca, secrets.token_hex(16), listed.model_dump_json(exclude_none=True)))
+    return Response(status_code=202)
+
+
+@router.put("/programs/{fca}", response_model=ProgramStatus)
+async def plan_program(fca: Fca, plan: Plan, ask: Ask) -> Response:
+    """Opens a program or amends it. A window that does not overlap the current one opens the next program."""
+    return await ask(log.ProgramPlanned, fca, plan=plan)
+
+
+@router.delete("/programs/{fca}", response_model=ProgramStatus)
+async def cancel_program(fca: Fca, ask: Ask, forget_flights: bool = False) -> Response:
+    """Cancels the program, if there is one. `forget_flights` also lets the FCA's clock start over, for a replay."""
+    return await ask(log.ProgramCancelled, fca, forget_flights=forget_flights)
+
+
+@router.post("/programs/{fca}/proposals", response_model=LiveAllocation)
+async def propose(fca: Fca, ask: Ask, trigger: Trigger | None = None) -> Response:
+    """Shows each carrier what the trigger might give it. A draw uses a seed of its own, and binds nobody."""
+    return await ask(log.ProposalRequested, fca, trigger=trigger or Trigger())
+
+
+@router.post("/programs/{fca}/allocations", response_model=LiveAllocation)
+async def allocate_now(fca: Fca, ask: Ask, trigger: Trigger | None = None) -> Response:
+    """Draws, revises or redraws. The answer comes once every carrier's event is on the broker."""
+    return await ask(log.AllocationRequested, fca, trigger=trigger or Trigger())
+
+
+@router.put("/programs/{fca}/deadline", response_model=ProgramStatus)
+async def set_deadline(fca: Fca, deadline: Deadline, ask: Ask) -> Response:
+    """Allocates at a time to come."""
+    return await ask(log.DeadlineSet, fca, deadline=deadline)
+
+
+@router.delete("/programs/{fca}/deadline", response_model=ProgramStatus)
+async def clear_deadline(fca: Fca, ask: Ask) -> Response:
+    return await ask(log.DeadlineSet, fca, deadline=None)
+
+
+@router.post("/programs/{fca}/compressions", response_model=LiveAllocation)
+async def compress(fca: Fca, ask: Ask) -> Response:
+    """Moves flights up into slots that would go unused."""
+    return await ask(log.CompressionRequested, fca)
+
+
+@router.get("/programs/{fca}/slots")
+def list_slots(state: State) -> list[SlotStatus]:
+    """Every slot and who has it."""
+    return views.slots(state)
+
+
+@router.get("/programs/{fca}/rbs")
+def under_rbs(state: State) -> Allocation:
+    """What ration by schedule would give for the current flights and plan."""
+    return allocate(scenario(state, require_plan(state)), "rbs")
+
+
+@router.get("/programs/{fca}/history")
+async def list_revisions(state: State) -> list[Revision]:
+    """The latest program's last 500 revisions."""
+    return list(state.history)
+
+
+@router.get("/programs/{fca}/history/{revision}")
+async def show_revision(fca: Fca, revision: int, here: Here) -> Record:
+    """What a revision changed. Its `draw` is left out, as that holds the carriers' preferences."""
+    return (await here.gateway.record(fca, revision)).model_copy(update={"draw": None})
+
+
+@router.get("/dead-letters")
+async def list_dead_letters(here: Here, last: Annotated[int, Query(ge=1, le=500)] = 50) -> list[DeadLetter]:
+    """The latest records that could not be used, and why."""
+    async with asyncio.timeout(KAFKA_SECONDS):
+        return [letter async for letter, _ in read_dead_letters(here.settings, -last)]

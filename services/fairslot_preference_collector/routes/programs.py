@@ -1,0 +1,54 @@
+"""What everyone may read. A carrier gets its own part."""
+
+from fastapi import APIRouter, Response
+
+from fairslot.negotiation import views
+from fairslot.negotiation.decisions import require_round
+from fairslot.negotiation.state import Negotiation, RefusalError
+from fairslot_preference_collector.context import Caller, Fca, Here, State
+from fairslot_schemas.positions import LiveAllocation
+from fairslot_schemas.views import FlightStatus, LiveShares, ProgramStatus
+
+router = APIRouter(prefix="/programs", tags=["programs"])
+
+
+@router.get("")
+async def list_programs(here: Here) -> list[str]:
+    """The FCAs that have, or have had, a flight list or a program."""
+    return await here.gateway.fcas()
+
+
+@router.get("/{fca}")
+async def show_program(state: State, caller: Caller) -> ProgramStatus:
+    return views.status(state, caller.carrier)
+
+
+@router.get("/{fca}/shares", response_model=LiveShares)
+async def show_shares(fca: Fca, here: Here) -> Response:
+    """The fair shares for the current flight list and plan."""
+    return Response(await here.gateway.shares(fca), media_type="application/json")
+
+
+@router.get("/{fca}/flights")
+def list_flights(state: State, caller: Caller) -> list[FlightStatus]:
+    """Each flight with its slot, and why it has that one or none."""
+    return views.flights(state, caller.carrier)
+
+
+@router.get("/{fca}/allocations/latest")
+def show_allocation(state: State, caller: Caller) -> LiveAllocation:
+    """The allocation now in force."""
+    book = require_round(state).book
+    return _seen_by(caller.carrier, state, views.allocation(state, book) if book else None, "allocation")
+
+
+@router.get("/{fca}/proposals/latest")
+def show_proposal(state: State, caller: Caller) -> LiveAllocation:
+    """The proposal made since the last allocation."""
+    return _seen_by(caller.carrier, state, require_round(state).proposal, "proposal")
+
+
+def _seen_by(carrier: str | None, state: Negotiation, whole: LiveAllocation | None, what: str) -> LiveAllocation:
+    if whole is None:
+        raise RefusalError("missing", f"the program on {state.demand.fca!r} has no {what}")
+    return whole if carrier is None else views.part(state, whole, carrier)
