@@ -2,7 +2,7 @@
 
 from collections import Counter
 from datetime import datetime
-from typing import get_args
+from typing import Any, get_args
 
 from fairslot.allocation.board import Board
 from fairslot.allocation.dp_pra import ALGORITHM, dp_pra
@@ -45,8 +45,9 @@ class Allocator:
             seed=seed,
             premium_price=problem.scenario.premium_price,
             standard_price=board.standard_price,
-            assignments=tuple(
-                assignment(problem.flights[flight], problem.slots[slot], self._slot_names[slot], phase)
+            # Pydantic builds the models from their fields faster than we can one by one.
+            assignments=(
+                _assignment_fields(problem.flights[flight], problem.slots[slot], self._slot_names[slot], phase)
                 for slot, (flight, phase) in sorted(board.holders.items())
             ),
             unassigned=tuple(flight.id for flight in without_slot if not flight.cancelled),
@@ -71,16 +72,20 @@ def draw(
 
 
 def assignment(flight: Flight, slot: datetime, slot_name: str, phase: Phase) -> Assignment:
+    return Assignment(**_assignment_fields(flight, slot, slot_name, phase))
+
+
+def _assignment_fields(flight: Flight, slot: datetime, slot_name: str, phase: Phase) -> dict[str, Any]:
     delay = slot - flight.entry
-    return Assignment(
-        flight=flight.id,
-        carrier=flight.carrier,
-        slot=slot,
-        phase=phase,
-        slot_name=slot_name,
-        delay=delay.total_seconds() / 60,
-        controlled_departure=flight.departure and flight.departure + delay,
-    )
+    return {
+        "flight": flight.id,
+        "carrier": flight.carrier,
+        "slot": slot,
+        "phase": phase,
+        "slot_name": slot_name,
+        "delay": delay.total_seconds() / 60,
+        "controlled_departure": flight.departure and flight.departure + delay,
+    }
 
 
 def accounts(board: Board) -> dict[str, Account]:

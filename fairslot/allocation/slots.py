@@ -1,19 +1,22 @@
 """Slots: their times, their names, and which of them are still free."""
 
+from bisect import bisect_left
 from collections.abc import Container, Iterable
 from datetime import datetime, timedelta
+from functools import cache
 
 from fairslot_schemas import Program
 
 
 def slot_times(program: Program) -> list[datetime]:
     """A rate of r puts its hour's slots at floor(k * 3600 / r) seconds, for k from 0 to r - 1."""
-    times = (
-        program.start + timedelta(0, 3600 * hour + k * 3600 // rate)
+    start, second = program.start, timedelta(seconds=1)
+    times = [
+        start + second * (3600 * hour + k * 3600 // rate)
         for hour, rate in enumerate(program.hourly_rates)
         for k in range(rate)
-    )
-    return [time for time in times if time < program.end]
+    ]
+    return times[: bisect_left(times, program.end)]
 
 
 def slot_names(fca: str, times: Iterable[datetime], taken: Container[str] = ()) -> list[str]:
@@ -30,6 +33,7 @@ def slot_names(fca: str, times: Iterable[datetime], taken: Container[str] = ()) 
     return names
 
 
+@cache
 def _letters(ordinal: int) -> str:
     rest, last = divmod(ordinal - 1, 26)
     return (_letters(rest) if rest else "") + chr(ord("A") + last)

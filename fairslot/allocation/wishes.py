@@ -1,6 +1,7 @@
 """A carrier's order over (flight, slot) pairs, held as intervals so that the pairs are never listed."""
 
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from math import inf
 
 from fairslot.allocation.costs import GRACE_MINUTES, cost_per_minute
@@ -27,12 +28,18 @@ def wishes(flights: Mapping[str, Flight], preferences: Preferences | None) -> It
             if flight := unnamed.pop(cost.flight, None):
                 # Whole millionths and whole seconds multiply exactly, so equal savings do tie.
                 slope = float(round(cost_per_minute(flight, cost) * 1e6))
-                start, limit = flight.entry.timestamp(), round(cost.max_delay * 60, 6)
-                saved = max(limit - GRACE_MINUTES * 60, 0)
-                deadline = start + GRACE_MINUTES * 60 + saved
-                yield flight.id, flight.ready.timestamp(), start + limit, -slope * saved, 0, slope, deadline
+                start, (limit, saved) = flight.entry.timestamp(), _seconds_allowed(cost.max_delay)
+                earliest = flight.ready.timestamp() if flight.earliest_entry else start
+                yield flight.id, earliest, start + limit, -slope * saved, 0, slope, start + GRACE_MINUTES * 60 + saved
     for flight in unnamed.values():
         yield flight.id, flight.ready.timestamp(), inf, inf, flight.entry.timestamp(), 0, 0
+
+
+@lru_cache(maxsize=1_024)
+def _seconds_allowed(max_delay: float) -> tuple[float, float]:
+    """In all, and past the grace period. Cached, as rounding to six places is slow and limits repeat."""
+    limit = round(max_delay * 60, 6)
+    return limit, max(limit - GRACE_MINUTES * 60, 0)
 
 
 def standing(wish: Wish, time: float) -> tuple[float, float, float, str] | None:
