@@ -13,7 +13,7 @@ OutputFile = Annotated[
     Path | None,
     typer.Option("--output", "-o", help="Write to this file, in the format that its name ends in."),
 ]
-FormatOption = Annotated[Format | None, typer.Option("--format", help="Print or write this instead of tables.")]
+FormatOption = Annotated[Format | None, typer.Option("--format", metavar="NAME", help="csv, json or slot-list.")]
 
 _BY_SUFFIX: dict[str, Format] = {".csv": "csv", ".json": "json", ".jsonl": "json", ".txt": "slot-list"}
 

@@ -60,9 +60,11 @@ def shares(
 @with_program_options
 def allocate(
     file: FlightsFile,
-    method: Annotated[Method, typer.Option(case_sensitive=False, help="How to ration.")] = "dp-pra",
-    seed: Annotated[int, typer.Option(min=0, help="The same seed and inputs give the same result.")] = 0,
-    runs: Annotated[int, typer.Option(min=1, help="Allocate this often, with the seeds that follow.")] = 1,
+    method: Annotated[
+        Method, typer.Option(case_sensitive=False, metavar="NAME", help="dp-pra, pbpra or rbs.")
+    ] = "dp-pra",
+    seed: Annotated[int, typer.Option(min=0, metavar="N", help="The same seed and inputs give the same result.")] = 0,
+    runs: Annotated[int, typer.Option(min=1, metavar="K", help="Allocate this often, with the seeds that follow.")] = 1,
     leftover: Annotated[bool, typer.Option(help="Hand out the slots that the paper leaves empty.")] = True,
     fca: FcaOption = None,
     with_delays: WithDelays = False,
