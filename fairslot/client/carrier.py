@@ -8,6 +8,7 @@ from datetime import datetime
 from fairslot.client.connection import Connection, program, segment
 from fairslot.client.streams import over_http, over_kafka
 from fairslot_schemas import Preferences
+from fairslot_schemas.audit import Transcript
 from fairslot_schemas.positions import Position
 from fairslot_schemas.views import Odds, Receipt
 
@@ -49,6 +50,10 @@ class Carrier(Connection):
 
     async def what_if(self, fca: str, draft: Preferences) -> Odds:
         return await self._ask(Odds, "POST", f"{program(fca)}/what-if", draft)
+
+    async def transcript(self, fca: str, revision: int | None = None) -> Transcript:
+        """The carrier's own inputs and turns in a draw; by default, in the latest."""
+        return await self._ask(Transcript, "GET", f"{program(fca)}/transcript", query={"revision": revision})
 
     async def _act(self, fca: str, action: str, revision: int | None, **request: object) -> Position:
         return await self._ask(Position, "POST", f"{program(fca)}/{action}", request | {"revision": revision})

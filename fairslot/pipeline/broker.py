@@ -106,7 +106,7 @@ class Broker:
         """Makes those that do not exist, and returns when all can be written to."""
         if not (new := sorted(set(names) - self._partitions.keys())):
             return
-        if missing := sorted(set(new) - set(await self._admin.list_topics())):
+        if missing := sorted(set(new) - await self.existing_topics()):
             answer = await self._admin.create_topics([self._topic(name) for name in missing])
             for name, code, message in answer.topic_errors:
                 if code and for_code(code) is not TopicAlreadyExistsError:
@@ -130,6 +130,9 @@ class Broker:
         deliveries = [await send(each.topic, each.value, each.key, headers=list(each.headers)) for each in messages]
         # A caller's timeout must not cancel the producer's own futures.
         await asyncio.shield(asyncio.gather(*deliveries))
+
+    async def existing_topics(self) -> set[str]:
+        return set(await self._admin.list_topics())
 
     def partitions(self, topic: str) -> list[int]:
         return self._partitions[topic]

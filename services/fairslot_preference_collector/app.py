@@ -10,7 +10,7 @@ from fastapi.security import HTTPBearer
 
 from fairslot_preference_collector.context import Collector
 from fairslot_preference_collector.door import Door
-from fairslot_preference_collector.routes import carrier, events, health, manager, programs, tokens
+from fairslot_preference_collector.routes import audit, carrier, events, health, manager, programs, tokens
 from fairslot_schemas.base import describe_faults
 from fairslot_schemas.views import Problem
 
@@ -44,7 +44,7 @@ def create_app(collector: Collector) -> FastAPI:
     }
     # The door checks the token before the body is read. This only puts the scheme in the OpenAPI document.
     v1 = APIRouter(prefix="/v1", responses=responses, dependencies=[Security(HTTPBearer(auto_error=False))])
-    for module in (tokens, programs, manager, carrier, events):
+    for module in (tokens, programs, manager, carrier, audit, events):
         v1.include_router(module.router)
     app.include_router(v1)
     app.include_router(health.router)

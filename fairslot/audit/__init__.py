@@ -1,0 +1,1 @@
+"""Checking a program without trusting whoever ran it."""

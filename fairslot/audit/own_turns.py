@@ -1,0 +1,74 @@
+"""What a carrier can check of a draw by itself, from its transcript."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+from fairslot.allocation.lottery import numbers
+from fairslot.allocation.wishes import standing, wishes
+from fairslot.negotiation.seeds import commitment
+from fairslot_schemas.audit import Ticket, Transcript
+
+_ROUNDING = 1e-6
+_TICKET_ROUNDING = 0.02 + _ROUNDING
+
+
+def check_transcript(transcript: Transcript, promised: str | None = None) -> list[str]:
+    """What is wrong, in words. `promised` is the commitment that the carrier noted before the draw."""
+    faults = list(_seed_faults(transcript, promised))
+    if transcript.quota is not None:  # RBS draws nothing.
+        faults += [
+            *_ticket_faults(transcript),
+            *_count_faults(transcript, transcript.quota),
+            *_choice_faults(transcript),
+        ]
+    return faults
+
+
+def _seed_faults(transcript: Transcript, promised: str | None) -> Iterator[str]:
+    lottery = transcript.lottery
+    if lottery.supplied:
+        if promised:
+            yield "the manager supplied the seed, in place of the one committed to"
+    elif commitment(lottery.seed, lottery.salt or "") != (promised or lottery.commitment):
+        yield f"seed {lottery.seed} is not the one behind the commitment {promised or lottery.commitment}"
+
+
+def _ticket_faults(transcript: Transcript) -> Iterator[str]:
+    tickets = [ticket for ticket in (transcript.fraction_ticket, *(t.ticket for t in transcript.turns)) if ticket]
+    stream = list(islice(numbers(transcript.lottery.seed), max((t.index + 1 for t in tickets), default=0)))
+
+    def wins(ticket: Ticket, margin: float = 0) -> bool:
+        return any(ticket.start + margin <= stream[ticket.index] + lap <= ticket.end - margin for lap in (0, 1))
+
+    for turn in transcript.turns:
+        if turn.phase != "exempt" and not (turn.ticket and wins(turn.ticket)):
+            yield f"the seed does not give the {turn.phase} turn that placed {turn.flight}"
+
+    fraction, ticket = (transcript.quota or 0) % 1, transcript.fraction_ticket
+    if not 0 <= (ticket.end - ticket.start if ticket else 0) - fraction + _ROUNDING <= _TICKET_ROUNDING:
+        yield f"the ticket in the fraction lottery does not give the chance of {fraction:.3f} that the quota does"
+    elif ticket and (not wins(ticket) if transcript.won_fraction else wins(ticket, 0.01 + _ROUNDING)):
+        yield "the seed gives the other result in the fraction lottery"
+
+
+def _count_faults(transcript: Transcript, quota: float) -> Iterator[str]:
+    turns = Counter(turn.phase for turn in transcript.turns)
+    budget = transcript.share - turns["premium"] * transcript.premium_price
+    if abs(max(budget, 0) - quota * transcript.standard_price) > _ROUNDING:
+        yield f"a quota of {quota:.3f} is not what the share buys after {turns['premium']} premium slots"
+    owed = int(quota) + transcript.won_fraction
+    if (drawn := turns["fraction"] + turns["standard"]) > owed or (drawn < owed and not transcript.shortfall):
+        yield f"{drawn} fraction and standard turns were given, where the draw owed {owed}"
+
+
+def _choice_faults(transcript: Transcript) -> Iterator[str]:
+    """Whatever the step, a slot goes to the waiting flight that the carrier ranks highest for it."""
+    contenders = {flight.id: flight for flight in transcript.flights if not (flight.exempt or flight.cancelled)}
+    waiting = list(wishes(contenders, transcript.preferences))
+    for turn in transcript.turns:
+        if turn.phase != "exempt":
+            best = min(filter(None, (standing(wish, turn.slot.timestamp()) for wish in waiting)), default=None)
+            if best is None or best[-1] != turn.flight:
+                yield f"the slot at {turn.slot:%H:%M:%S}Z went to {turn.flight}, not to the highest-ranked flight"
+            waiting = [wish for wish in waiting if wish[0] != turn.flight]

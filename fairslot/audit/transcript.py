@@ -1,0 +1,81 @@
+"""Runs a recorded draw again, and writes down one carrier's part in it."""
+
+from collections import defaultdict, deque
+from collections.abc import Iterable, Sequence
+from itertools import accumulate
+from math import ceil, floor
+
+from fairslot.allocation.allocator import draw
+from fairslot.allocation.lottery import Lottery
+from fairslot.allocation.problem import Problem
+from fairslot.negotiation.state import RefusalError
+from fairslot_schemas.allocation import Phase
+from fairslot_schemas.audit import OwnTurn, Ticket, Transcript
+from fairslot_schemas.positions import Record
+
+
+class _Witness(Lottery):
+    def __init__(self, seed: int, carrier: int) -> None:
+        super().__init__(seed)
+        self._carrier, self._stream, self._index = carrier, self.next_number, -1
+        self.next_number = self._counted
+        self.won: dict[Phase, deque[Ticket]] = defaultdict(deque)
+        self.fraction: Ticket | None = None
+        self.won_fraction = False
+
+    def _counted(self) -> float:
+        self._index += 1
+        return self._stream()
+
+    def _ticket(self, start: float, end: float) -> Ticket:
+        return Ticket(index=self._index, start=floor(100 * start) / 100, end=ceil(100 * end) / 100)
+
+    def pick(self, phase: Phase, candidates: Sequence[int], weights: Iterable[float]) -> int:
+        weights = list(weights)
+        winner = super().pick(phase, candidates, weights)
+        if winner == self._carrier:
+            ends, at = list(accumulate(weights, initial=0.0)), candidates.index(winner)
+            self.won[phase].append(self._ticket(ends[at] / ends[-1], ends[at + 1] / ends[-1]))
+        return winner
+
+    def sample(self, phase: Phase, candidates: Sequence[int], chances: Iterable[float]) -> list[int]:
+        chances = list(chances)
+        winners = super().sample(phase, candidates, chances)
+        if self._carrier in candidates:
+            at = candidates.index(self._carrier)
+            start = -list(accumulate(chances))[at] % 1
+            self.fraction, self.won_fraction = self._ticket(start, start + chances[at]), self._carrier in winners
+        return winners
+
+
+def transcript(record: Record, carrier: str) -> Transcript:
+    if record.draw is None or record.allocation is None:
+        raise RefusalError("missing", f"revision {record.revision} was no draw")
+    problem, allocation, owed = Problem(record.draw.inputs), record.allocation, record.draw.shares
+    if carrier not in problem.carriers:
+        raise RefusalError("missing", f"{carrier} had no flight in the draw of revision {record.revision}")
+    number = problem.carriers.index(carrier)
+    witness = _Witness(allocation.seed, number)
+    shares = [owed[code] for code in problem.carriers] if owed else problem.shares
+    board = draw(problem, allocation.method, witness, shares=shares)
+    own = {flight.id: flight for flight in problem.flights if flight.carrier == carrier}
+    return Transcript(
+        fca=record.fca,
+        carrier=carrier,
+        revision=record.revision,
+        lottery=allocation.lottery,
+        share=shares[number],
+        premium_price=allocation.premium_price,
+        standard_price=board.standard_price,
+        quota=board.quotas[number] if board.quotas else None,
+        shortfall=board.shortfalls.get(number),
+        flights=tuple(own.values()),
+        preferences=record.draw.inputs.preferences.get(carrier),
+        fraction_ticket=witness.fraction,
+        won_fraction=witness.won_fraction,
+        turns=tuple(
+            OwnTurn(**dict(turn), ticket=witness.won[turn.phase].popleft() if witness.won[turn.phase] else None)
+            for turn in record.draw.turns
+            if turn.flight in own
+        ),
+    )

@@ -1,0 +1,33 @@
+"""For commands that talk to Kafka itself."""
+
+import asyncio
+import logging
+from collections.abc import Awaitable, Callable
+from typing import TYPE_CHECKING, TypeVar
+
+from fairslot.errors import UnavailableError
+from fairslot.settings import Settings
+
+if TYPE_CHECKING:
+    from fairslot.pipeline.broker import Broker
+
+T = TypeVar("T")
+
+
+def with_broker(settings: Settings, job: Callable[["Broker"], Awaitable[T]]) -> T:
+    from aiokafka.errors import KafkaError
+
+    from fairslot.pipeline.broker import Broker
+
+    async def run() -> T:
+        broker = await Broker.connect(settings)
+        try:
+            return await job(broker)
+        finally:
+            await broker.close()
+
+    logging.getLogger("aiokafka").setLevel(logging.CRITICAL)  # The one message below says it all.
+    try:
+        return asyncio.run(run())
+    except (KafkaError, TimeoutError) as error:
+        raise UnavailableError(f"Kafka at {settings.kafka} failed: {error!r}") from error

@@ -1,0 +1,219 @@
+"""`fairslot carrier`: a carrier's everyday actions. The token says which carrier."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from fairslot.commands._live import Api, FcaName, time_in, with_api
+from fairslot.commands._output import print_json, print_table, stdout
+from fairslot.commands._signals import exit_on_signals
+from fairslot.errors import InputError
+from fairslot.formats.json_file import is_json, read_json
+from fairslot.formats.preferences import parse_preferences
+from fairslot.formats.report import naming
+from fairslot.formats.source import open_source
+from fairslot_schemas import Preferences
+from fairslot_schemas.positions import Position
+from fairslot_schemas.preferences import Policy
+
+if TYPE_CHECKING:
+    from fairslot.client import Carrier
+
+commands, actions = typer.Typer(), typer.Typer(no_args_is_help=True)
+commands.add_typer(actions, name="carrier", help="Act as a carrier.", rich_help_panel="Negotiate")
+
+Draft = Annotated[Path | None, typer.Argument(help="A submission as JSON, or a table of rankings or costs.")]
+FlightId = Annotated[str, typer.Argument(metavar="FLIGHT")]
+SlotName = Annotated[str, typer.Argument(metavar="SLOT", help="Like OHIO.181807A.")]
+HoldSlot = Annotated[bool, typer.Option("--hold-slot", help="Keep its slot out of compression.")]
+Revision = Annotated[int | None, typer.Option(min=0, help="Refuse, if the position has changed since this revision.")]
+
+
+def _draft(file: Path | None, policy: Policy | None = None) -> Preferences:
+    draft = Preferences()
+    if file:
+        with naming(file):
+            source = open_source(file)
+            draft = (
+                Preferences.model_validate(read_json(source))
+                if is_json(source, None)
+                else parse_preferences(source.read())
+            )
+    return draft.model_copy(update={"policy": policy}) if policy else draft
+
+
+@actions.command()
+@with_api
+def submit(
+    fca: FcaName,
+    file: Draft = None,
+    policy: Annotated[Policy | None, typer.Option(help="In place of the file's.")] = None,
+    *,
+    api: Api,
+) -> None:
+    """Replace the carrier's preferences."""
+    if not (file or policy):
+        raise InputError("give a file of preferences, --policy or both")
+    draft = _draft(file, policy)
+    receipt = api.as_carrier(lambda carrier: carrier.submit(fca, draft))
+    if api.as_json:
+        print_json(receipt)
+    else:
+        stdout.print(f"Submitted. The seed of the next draw is committed to as {receipt.commitment}", soft_wrap=True)
+
+
+@actions.command()
+@with_api
+def what_if(fca: FcaName, file: Draft = None, *, api: Api) -> None:
+    """Show each flight's odds under a draft, as `priority` and as `volume`."""
+    draft = _draft(file)
+    odds = api.as_carrier(lambda carrier: carrier.what_if(fca, draft))
+    if api.as_json:
+        return print_json(odds)
+    priority, volume = odds.policies["priority"], odds.policies["volume"]
+    return print_table(
+        f"A share of {odds.fair_share:.2f} gives {priority.slots:.1f} slots as priority, {volume.slots:.1f} as volume",
+        ("flight", "priority: chance", "delay (min)", "volume: chance", "delay (min)"),
+        (
+            (name, first.chance, first.expected_delay, volume.flights[name].chance, volume.flights[name].expected_delay)
+            for name, first in priority.flights.items()
+        ),
+    )
+
+
+@actions.command()
+@with_api
+def position(fca: FcaName, *, api: Api) -> None:
+    """Show the carrier's flights, slots and offers."""
+    api.show(api.as_carrier(lambda carrier: carrier.position(fca)))
+
+
+@actions.command()
+@with_api
+def watch(
+    fca: Annotated[str | None, typer.Argument(help="By default, every FCA.")] = None,
+    after: Annotated[int, typer.Option(min=0, help="Begin after this revision.")] = 0,
+    *,
+    api: Api,
+) -> None:
+    """Print each of the carrier's events as it comes, until stopped."""
+
+    async def follow(carrier: "Carrier") -> None:
+        async for event in carrier.events(fca, after=after):
+            if api.as_json:
+                print_json(event)
+                continue
+            stdout.print(f"{event.fca}, revision {event.revision}: {event.reason}", style="bold")
+            for change in event.changes:
+                times = (f"{time:%H:%M}Z" if time else "no slot" for time in (change.before, change.after))
+                stdout.print(f"  {change.flight}: {' to '.join(times)}, as {change.reason}", soft_wrap=True)
+
+    exit_on_signals()
+    api.as_carrier(follow, patience=300)
+
+
+@actions.command()
+@with_api
+def cancel(fca: FcaName, flight: FlightId, hold_slot: HoldSlot = False, revision: Revision = None, *, api: Api) -> None:
+    """Cancel a flight. The carrier keeps its slot and its claim."""
+    api.show(api.as_carrier(lambda carrier: carrier.cancel(fca, flight, hold_slot=hold_slot, revision=revision)))
+
+
+@actions.command()
+@with_api
+def reroute(
+    fca: FcaName, flight: FlightId, hold_slot: HoldSlot = False, revision: Revision = None, *, api: Api
+) -> None:
+    """Take a flight around the FCA. The carrier keeps its slot and its claim."""
+    api.show(api.as_carrier(lambda carrier: carrier.reroute(fca, flight, hold_slot=hold_slot, revision=revision)))
+
+
+@actions.command()
+@with_api
+def hold(fca: FcaName, slot: SlotName, revision: Revision = None, *, api: Api) -> None:
+    """Keep an open slot out of compression."""
+    api.show(api.as_carrier(lambda carrier: carrier.hold(fca, slot, revision=revision)))
+
+
+@actions.command()
+@with_api
+def release(fca: FcaName, slot: SlotName, revision: Revision = None, *, api: Api) -> None:
+    """Let compression use a held slot."""
+    api.show(api.as_carrier(lambda carrier: carrier.release(fca, slot, revision=revision)))
+
+
+@actions.command()
+@with_api
+def substitute(
+    fca: FcaName,
+    moves: Annotated[
+        list[str] | None, typer.Argument(metavar="FLIGHT=SLOT...", help="FLIGHT= leaves it no slot.")
+    ] = None,
+    packet: Annotated[Path | None, typer.Option(help="An FAA substitution packet, in place of moves.")] = None,
+    revision: Revision = None,
+    *,
+    api: Api,
+) -> None:
+    """Rearrange the carrier's flights among its own slots."""
+    if bool(moves) == bool(packet) or not all("=" in move for move in moves or ()):
+        raise InputError("give moves like UA410=OHIO.181807A, or else --packet")
+    if packet:
+        with naming(packet):
+            text = open_source(packet).read()
+        return api.show(api.as_carrier(lambda carrier: carrier.send_packet(fca, text, revision=revision)))
+    slots = {flight: name or None for flight, _, name in (move.rpartition("=") for move in moves or ())}
+    if len(slots) != len(moves or ()):
+        raise InputError("a flight is in two moves")
+    return api.show(api.as_carrier(lambda carrier: carrier.substitute(fca, slots, revision=revision)))
+
+
+@actions.command()
+@with_api
+def offer(
+    fca: FcaName,
+    later: Annotated[str, typer.Option(metavar="FLIGHT", help="The flight that may move later.")],
+    until: Annotated[str, typer.Option(metavar="TIME", help="How late, like 19:30.")],
+    earlier: Annotated[str, typer.Option(metavar="FLIGHT", help="The flight that must move earlier.")],
+    by: Annotated[str | None, typer.Option(metavar="TIME", help="To this time or before. By default, at all.")] = None,
+    revision: Revision = None,
+    *,
+    api: Api,
+) -> None:
+    """Offer a trade."""
+
+    async def make(carrier: "Carrier") -> Position:
+        status = await carrier.status(fca)
+        down, up = time_in(status, "--until", until), time_in(status, "--by", by) if by else None
+        return await carrier.offer(fca, later=later, until=down, earlier=earlier, by=up, revision=revision)
+
+    api.show(api.as_carrier(make))
+
+
+@actions.command()
+@with_api
+def retract(fca: FcaName, offer: Annotated[str, typer.Argument(help="The offer's id.")], *, api: Api) -> None:
+    """Take an offer back."""
+    api.show(api.as_carrier(lambda carrier: carrier.retract(fca, offer)))
+
+
+@actions.command()
+@with_api
+def audit(
+    fca: FcaName,
+    commitment: Annotated[str | None, typer.Option(help="The commitment that you noted before the draw.")] = None,
+    *,
+    api: Api,
+) -> None:
+    """Check the seed of the latest draw, and the carrier's own turns in it. Exits with 1 on a fault."""
+    from fairslot.audit.own_turns import check_transcript
+
+    transcript = api.as_carrier(lambda carrier: carrier.transcript(fca))
+    faults, lottery = check_transcript(transcript, commitment), transcript.lottery
+    if api.as_json:
+        print_json({"verified": not faults, "faults": faults, "transcript": transcript})
+    else:
+        seed = "was supplied by the manager" if lottery.supplied else f"fits the commitment {lottery.commitment}"
+        sound = f"Seed {lottery.seed} {seed}, and gives the {len(transcript.turns)} turns of {transcript.carrier}."
+        stdout.print("\n".join(f"NOT verified: {fault}" for fault in faults) or sound, soft_wrap=True)
+    raise typer.Exit(1 if faults else 0)

@@ -1,0 +1,202 @@
+"""`fairslot manager`: the traffic manager's everyday actions."""
+
+from datetime import UTC, datetime, timedelta
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from fairslot.commands._inputs import At, FcaOption, FlightsFile, parse_time, read_flights, with_read_options
+from fairslot.commands._live import Api, FcaName, time_in, with_api
+from fairslot.commands._output import print_json, print_table, stderr
+from fairslot.commands._scenario import ProgramOptions
+from fairslot.errors import InputError
+from fairslot.formats.options import ReadOptions
+from fairslot.formats.report import naming
+from fairslot_schemas import FlightList
+from fairslot_schemas.allocation import Method
+from fairslot_schemas.positions import LiveAllocation
+from fairslot_schemas.requests import Plan
+from fairslot_schemas.views import ProgramStatus
+
+if TYPE_CHECKING:
+    from fairslot.client import Manager
+
+commands, actions = typer.Typer(), typer.Typer(no_args_is_help=True)
+commands.add_typer(actions, name="manager", help="Act as the traffic manager.", rich_help_panel="Negotiate")
+
+Rates = Annotated[str | None, typer.Option("--rate", metavar="RATES", help="Slots an hour: 30, or 32/28/20.")]
+Redraw = Annotated[bool, typer.Option("--redraw", help="Draw again, in place of a revision.")]
+Seed = Annotated[int | None, typer.Option(min=0, help="In place of the committed seed. It is marked as supplied.")]
+CarrierCode = Annotated[str, typer.Argument(metavar="CARRIER")]
+
+
+@actions.command()
+@with_api
+@with_read_options
+def publish(
+    file: FlightsFile,
+    fca: FcaOption = None,
+    issued_at: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="Sets the program's clock. By default, six hours before the first entry."),
+    ] = None,
+    at: At = None,
+    *,
+    options: ReadOptions,
+    api: Api,
+) -> None:
+    """Put the flights of any file on fairslot.adl, as a full list."""
+    from fairslot.client import RefusedError
+
+    reading = read_flights(file, fca, options, at=at)
+    if not reading.flights:
+        raise InputError(f"{file}: gives no flight with an entry time; a schedule needs --fca")
+    early = min(flight.entry for flight in reading.flights) - timedelta(hours=6)
+
+    async def send(manager: "Manager") -> FlightList:
+        last = (await manager.status(reading.fca)).issued_at if reading.fca in await manager.programs() else None
+        issued = parse_time("--issued-at", issued_at, options) if issued_at else None
+        if issued and last and issued <= last:
+            raise RefusedError(409, f"--issued-at must be after the list in force, of {last:%FT%TZ}")
+        issued = issued or (last + timedelta(seconds=1) if last else early)
+        with naming(file):
+            listed = FlightList(fca=reading.fca, issued_at=issued, flights=tuple(reading.flights))
+        await manager.publish(listed)
+        return listed
+
+    listed = api.as_manager(send)
+    if api.as_json:
+        print_json({"fca": listed.fca, "issued_at": listed.issued_at, "flights": len(listed.flights)})
+    else:
+        stderr.print(
+            f"Published {len(listed.flights):,} flights for {listed.fca}, issued at {listed.issued_at:%FT%TZ}."
+        )
+
+
+@actions.command("open")
+@with_api
+def open_program(
+    fca: FcaName,
+    start: Annotated[str, typer.Option(metavar="TIME", help="Like 2025-07-18T18:00Z.")],
+    end: Annotated[str, typer.Option(metavar="TIME", help="In full, or like 21:00.")],
+    rate: Annotated[str, typer.Option(metavar="RATES", help="Slots an hour: 30, or 32/28/20.")],
+    premium_price: Annotated[float, typer.Option(help="What a premium slot costs.")] = 2,
+    freeze_minutes: Annotated[float, typer.Option(help="A flight this near its departure keeps its slot.")] = 45,
+    *,
+    api: Api,
+) -> None:
+    """Open a program, or amend it without moving anybody."""
+    day = ReadOptions(date=parse_time("--start", start, ReadOptions()).date())
+    program = ProgramOptions(start, end, [rate]).program(day)
+    with naming("the program"):
+        plan = Plan(**dict(program), premium_price=premium_price, freeze_minutes=freeze_minutes)
+    api.show(api.as_manager(lambda manager: manager.open(fca, plan)))
+
+
+@actions.command()
+@with_api
+def status(fca: FcaName, *, api: Api) -> None:
+    """Show a program's terms, its stage and who has submitted."""
+    api.show(api.as_manager(lambda manager: manager.status(fca)))
+
+
+@actions.command()
+@with_api
+def propose(fca: FcaName, redraw: Redraw = False, *, api: Api) -> None:
+    """Show each carrier what an allocation might give it. It binds nobody."""
+    api.show(api.as_manager(lambda manager: manager.propose(fca, redraw=redraw)))
+
+
+@actions.command()
+@with_api
+def allocate(
+    fca: FcaName,
+    redraw: Redraw = False,
+    seed: Seed = None,
+    method: Annotated[Method, typer.Option(help="For a draw.")] = "dp-pra",
+    in_minutes: Annotated[float | None, typer.Option(min=0, max=1e6, help="Not now, but at this deadline.")] = None,
+    *,
+    api: Api,
+) -> None:
+    """Draw; or, once there is an allocation, revise it."""
+
+    async def trigger(manager: "Manager") -> LiveAllocation | ProgramStatus:
+        if in_minutes is None:
+            return await manager.allocate(fca, redraw=redraw, seed=seed, method=method)
+        deadline = datetime.now(UTC) + timedelta(minutes=in_minutes)
+        return await manager.allocate_at(fca, deadline, redraw=redraw, seed=seed, method=method)
+
+    api.show(api.as_manager(trigger))
+
+
+@actions.command()
+@with_api
+def dial(
+    fca: FcaName,
+    rate: Rates = None,
+    end: Annotated[str | None, typer.Option(metavar="TIME", help="The window's new end.")] = None,
+    *,
+    api: Api,
+) -> None:
+    """Change the rates or the end of the window, and revise."""
+    if not (rate or end):
+        raise InputError("give --rate, --end or both")
+
+    async def turn(manager: "Manager") -> LiveAllocation:
+        now = await manager.status(fca)
+        rates = ProgramOptions(rate=[rate]).program(ReadOptions(), now.plan).rates if rate and now.plan else None
+        return await manager.dial(fca, rates, end=time_in(now, "--end", end) if end and now.plan else None)
+
+    api.show(api.as_manager(turn))
+
+
+@actions.command()
+@with_api
+def compress(fca: FcaName, *, api: Api) -> None:
+    """Move flights up into slots that would go unused."""
+    api.show(api.as_manager(lambda manager: manager.compress(fca)))
+
+
+@actions.command()
+@with_api
+def cancel(
+    fca: FcaName,
+    forget_flights: Annotated[bool, typer.Option("--forget-flights", help="Let the FCA's clock start over.")] = False,
+    *,
+    api: Api,
+) -> None:
+    """Cancel the program."""
+    api.show(api.as_manager(lambda manager: manager.cancel(fca, forget_flights=forget_flights)))
+
+
+@actions.command()
+@with_api
+def history(fca: FcaName, *, api: Api) -> None:
+    """List the program's revisions."""
+    lines = api.as_manager(lambda manager: manager.history(fca))
+    if api.as_json:
+        print_json(lines)
+    else:
+        rows = ((line.revision, line.reason, line.issued_at, line.changed_flights) for line in lines)
+        print_table(fca, ("revision", "reason", "program's clock", "flights changed"), rows)
+
+
+@actions.command("token")
+@with_api
+def issue_token(
+    carrier: CarrierCode,
+    days: Annotated[float, typer.Option(min=0, max=366, help="How long it is good for.")] = 30,
+    *,
+    api: Api,
+) -> None:
+    """Print a token for a carrier."""
+    token = api.as_manager(lambda manager: manager.issue_token(carrier, timedelta(days=days)))
+    print_json({"token": token}) if api.as_json else print(token)
+
+
+@actions.command()
+@with_api
+def revoke(carrier: CarrierCode, *, api: Api) -> None:
+    """Revoke every token that a carrier has been given."""
+    api.as_manager(lambda manager: manager.revoke_tokens(carrier))
+    print_json({"revoked": carrier}) if api.as_json else stderr.print(f"Revoked the tokens of {carrier}.")
