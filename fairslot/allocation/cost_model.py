@@ -54,7 +54,7 @@ class CostModel:
         return (
             f"A minute of delay past the first 15 costs 32 + 0.1 x seats; unknown seats are {self.seats[0]} to "
             f"{self.seats[1]}; a flight is rerouted or cancelled after {self.max_delay[0]} to {self.max_delay[1]} "
-            f"minutes; a carrier chooses `priority` with a chance of {self.priority_chance:.0%} (seed {self.seed})."
+            f"minutes; a carrier chooses priority with a chance of {self.priority_chance:.0%} (seed {self.seed})."
         )
 
     def _stream(self, kind: str, name: str) -> Iterator[float]:

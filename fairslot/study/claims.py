@@ -14,12 +14,17 @@ from fairslot.study.small_programs import rivals, twins
 from fairslot.study.workers import Workers
 from fairslot_schemas import Preferences, RankingEntry, Scenario
 
-SAME_POLICY = "Equal shares and one policy end less than P_L apart"
-SAME_POLICY_AT_MOST = "Equal shares and one policy end at most P_L apart"
-TWO_POLICIES = "Equal shares and two policies end less than 2 P_L apart"
+BOUNDS = {
+    "Equal shares and one policy end less than P_L apart": (1, True),
+    "Equal shares and one policy end at most P_L apart": (1, False),
+    "Equal shares and two policies end less than 2 P_L apart": (2, True),
+    "Equal shares and two policies end at most 2 P_L apart": (2, False),
+}
+"""The number of policies, which is also the bound in P_L, and whether the bound is strict, as the paper's are."""
+
 NO_GAIN = "No false list lowers the expected cost"
 NO_DOMINANCE = "No false list does better at every depth of the true list"
-CLAIMS = (SAME_POLICY, SAME_POLICY_AT_MOST, TWO_POLICIES, NO_GAIN, NO_DOMINANCE)
+CLAIMS = (*BOUNDS, NO_GAIN, NO_DOMINANCE)
 
 ROUNDING = 1e-7
 
@@ -75,10 +80,8 @@ def equal_treatment(scenario: Scenario, leftover: bool) -> Iterator[Verdict]:
     ends = [(p, b.value(0), b.value(1), b.standard_price) for p, b in outcomes(problem, leftover=leftover)]
     if not all(price for *_, price in ends):
         return
-    one_policy = (0 in problem.priority_carriers) == (1 in problem.priority_carriers)
-    limits = (
-        {SAME_POLICY: 1 - ROUNDING, SAME_POLICY_AT_MOST: 1 + ROUNDING} if one_policy else {TWO_POLICIES: 2 - ROUNDING}
-    )
+    policies = len({carrier in problem.priority_carriers for carrier in (0, 1)})
+    limits = {c: n - ROUNDING if strict else n + ROUNDING for c, (n, strict) in BOUNDS.items() if n == policies}
     _, first, second, price = max(ends, key=lambda end: abs(end[1] - end[2]) / end[3])
     for claim, limit in limits.items():
         chance = sum(p for p, a, b, low in ends if abs(a - b) > limit * low)

@@ -9,6 +9,7 @@ from typing import Any
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from fairslot.study.estimates import Estimate, Table
 from fairslot.study.experiment import Study
@@ -119,7 +120,8 @@ def values(figure: Figure, study: Study) -> None:
     axes.set(xscale="log", xlabel="Fair share (slots)", ylabel="Mean value less share (slots)")
     axes.set_title(f"Each carrier, at a cut of {middle_cut(study)}%")
     axes.xaxis.set_major_formatter("{x:g}")
-    axes.xaxis.set_minor_formatter(lambda x, _: f"{x:g}" if f"{x:e}"[0] in "25" else "")
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes.minorticks_off()
 
 
 def _carriers(study: Study) -> Table:
