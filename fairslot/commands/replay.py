@@ -1,0 +1,138 @@
+"""`fairslot replay`: a historical day through the pipeline, five minutes at a time."""
+
+import asyncio
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+from statistics import fmean
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+from fairslot.commands._inputs import FCA_HELP, with_read_options
+from fairslot.commands._output import AsJson, print_table, stderr, stdout
+from fairslot.commands._results import FormatOption, OutputFile, choose_format, deliver
+from fairslot.commands._scenario import ProgramOptions, with_program_options
+from fairslot.commands._signals import exit_on_signals
+from fairslot.errors import InputError
+from fairslot.formats.options import ReadOptions
+from fairslot.formats.results import slot_list
+from fairslot.replay.options import DayOptions, with_day_options
+
+if TYPE_CHECKING:
+    from fairslot.replay.delivery import Delivery, Replay
+    from fairslot.replay.script import Script
+    from fairslot.replay.venue import Venue
+
+commands = typer.Typer()
+
+Seed = Annotated[int, typer.Option(min=0, max=2**64 - 1, metavar="N", help="For the draw and the assumed costs.")]
+Port = Annotated[int | None, typer.Option(min=0, max=65_535, help="Of the embedded stack's API and console.")]
+Replace = Annotated[bool, typer.Option("--replace", help="Cancel a live program that the FCA already has.")]
+
+
+@commands.command(rich_help_panel="Run")
+@with_read_options
+@with_program_options
+@with_day_options
+def replay(
+    file: Annotated[
+        Path | None, typer.Argument(help="Any file of flights. With none, New York on 2013-07-10, through NYWEST.")
+    ] = None,
+    fcas: Annotated[list[str] | None, typer.Option("--fca", help=f"{FCA_HELP} May be repeated.")] = None,
+    seed: Seed = 0,
+    speed: Annotated[float | None, typer.Option(help="60 plays an hour in a minute. Flat out if not given.")] = None,
+    data_dir: Annotated[Path | None, typer.Option(help="Keep the embedded stack's data here.")] = None,
+    port: Port = None,
+    replace: Replace = False,
+    output: OutputFile = None,
+    form: FormatOption = None,
+    as_json: AsJson = False,
+    *,
+    options: ReadOptions,
+    program: ProgramOptions,
+    day: DayOptions,
+) -> None:
+    """Stream a day through the pipeline, run a program on it, and report what the carriers' topics delivered.
+
+    It uses the stack that FAIRSLOT_API and FAIRSLOT_TOKEN name, or else starts one.
+    """
+    from fairslot.replay.venue import open_venue
+
+    form = choose_format(form, output, as_json, file, options.airports, *program.preferences or ())
+    if output and (output.is_dir() or not output.parent.is_dir()):
+        raise InputError(f"--output {output} cannot be written; name a file in a folder that exists")
+    if speed is not None and not speed >= 1:
+        raise InputError(f"--speed {speed:g} must be at least 1, which is real time; leave it out to go flat out")
+    exit_on_signals(130)
+    scripts, times = day.scripts(file, fcas or [], seed, options, program)
+    with open_venue(data_dir, port, stderr.print) as venue:
+        if speed and venue.is_embedded:
+            stderr.print(f"Watch it at {venue.console()}", soft_wrap=True)
+        result = asyncio.run(_run(scripts, times, venue, speed, replace))
+    if form == "slot-list":
+        deliver("".join(slot_list(each.allocation, each.flights) for each in result.programs), output)
+    elif form:
+        deliver(result.as_csv() if form == "csv" else result.model_dump_json() + "\n", output)
+    if (output and not as_json) or not form:
+        for delivery in result.programs:
+            _show(delivery)
+
+
+async def _run(
+    scripts: Sequence["Script"], times: Sequence[datetime], venue: "Venue", speed: float | None, replace: bool
+) -> "Replay":
+    from fairslot.replay.delivery import Replay, collect
+    from fairslot.replay.playback import assemble, begin, play
+
+    columns = TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+    async with assemble(venue) as cast:
+        playbacks = await begin(scripts, cast, replace=replace)
+        with Progress(*columns, console=stderr, disable=not stderr.is_terminal) as progress:
+            task = progress.add_task("Flight lists", total=len(times))
+
+            def played(now: datetime) -> None:
+                progress.update(task, advance=1, description=f"{now:%Y-%m-%d %H:%M}Z")
+                if not stderr.is_terminal and now.minute == 0:
+                    stderr.print(f"{now:%Y-%m-%d %H:%M}Z, list {playbacks[0].lists} of {len(times)}")
+
+            await play(playbacks, times, speed, played)
+        stderr.print("Reading the carriers' topics")
+        return Replay(programs=tuple([await collect(playback) for playback in playbacks]))
+
+
+def _show(delivery: "Delivery") -> None:
+    allocation, plan = delivery.allocation, delivery.program
+    carrier_of = {flight.id: flight.carrier for flight in delivery.flights}
+    delays = defaultdict(list)
+    for given in allocation.assignments:
+        if given.flight not in delivery.late:
+            delays[given.carrier].append(given.delay)
+    groups = carrier_of, delivery.late, allocation.unassigned, allocation.cancelled
+    fleets, *without = (Counter(carrier_of[name] for name in names) for names in groups)
+    gaps = {code: account.value - account.fair_share for code, account in allocation.carriers.items()}
+    print_table(
+        f"{delivery.fca}, {plan.start:%Y-%m-%d %H:%M} to {plan.end:%H:%M}Z at {'/'.join(map(str, plan.rates))} an "
+        f"hour: {allocation.method.upper()} with seed {allocation.seed}",
+        ("", "flights", "in\nslot", "late", "no\nslot", "can-\ncelled", "mean\ndelay", "fair\nshare", "value", "gap"),
+        (
+            (
+                *(code, fleets[code], len(delays[code]), *(count[code] for count in without)),
+                *(fmean(delays[code]) if delays[code] else None, account.fair_share, account.value, gaps[code]),
+            )
+            for code, account in allocation.carriers.items()
+        ),
+    )
+    lines = [
+        f"{delivery.lists} flight lists, {delivery.revisions} revisions and {delivery.compressions} compressions "
+        f"made {delivery.events:,} events on the carriers' topics."
+    ]
+    if sizes := [abs(gap) for gap in gaps.values()]:
+        lines.append(
+            f"A carrier's value ends {fmean(sizes):.2f} from its share on average, and {max(sizes):.2f} at most."
+        )
+    if delivery.late and not (delivery.revisions or delivery.compressions):
+        lines.append("Late flights hold slots that they cannot make; --revise-every 30 would move them.")
+    stdout.print("\n".join(lines) + "\n", soft_wrap=True)

@@ -1,0 +1,1 @@
+"""Plays a day through the pipeline, for `fairslot replay` and `fairslot demo`. No name here is public."""

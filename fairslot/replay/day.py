@@ -1,0 +1,90 @@
+"""What the flight list says at each moment of a day. Nothing here does I/O."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from fairslot_schemas import Allocation, Flight, FlightList
+
+STEP = timedelta(minutes=5)
+"""The FAA reissues its list this often."""
+
+
+def on_the_step(time: datetime) -> datetime:
+    """The time of the last list at or before this time."""
+    return time - (time - time.replace(minute=0, second=0, microsecond=0)) % STEP
+
+
+def steps(first: datetime, last: datetime) -> Iterator[datetime]:
+    """The times of the lists, from the one in force at `first` to the first that knows of `last`."""
+    time = on_the_step(first)
+    while time < last + STEP:
+        yield time
+        time += STEP
+
+
+@dataclass(frozen=True)
+class Notice:
+    """How long before a flight's scheduled departure its news is out."""
+
+    delay: timedelta = timedelta(minutes=60)
+    cancellation: timedelta = timedelta(minutes=120)
+
+
+class History:
+    """Flights as they ended the day, told as it went. Ask for the times in order."""
+
+    def __init__(self, flights: Iterable[Flight], notice: Notice) -> None:
+        self.flights, self._notice = tuple(flights), notice
+        self._listed = {f.id: f.model_copy(update={"earliest_entry": None, "cancelled": False}) for f in self.flights}
+
+    @property
+    def span(self) -> tuple[datetime, datetime]:
+        """From the first news to the last scheduled entry."""
+        first = min(map(_scheduled_departure, self.flights)) - max(self._notice.delay, self._notice.cancellation)
+        return first, max(flight.entry for flight in self.flights)
+
+    def listed(self, now: datetime, in_force: Allocation | None) -> list[Flight]:
+        slots: dict[str, datetime | None] = {}
+        if in_force:
+            slots = dict.fromkeys((*in_force.unassigned, *in_force.cancelled))
+            slots |= {given.flight: given.slot for given in in_force.assignments}
+        for flight in self.flights:
+            known, departure = self._listed[flight.id], _scheduled_departure(flight)
+            # Under a program a flight leaves only for a slot that it can make, whenever it left in history.
+            entry = slots.get(flight.id, flight.ready)
+            can_leave = entry is not None and entry >= flight.ready and not flight.cancelled
+            news = {
+                "earliest_entry": flight.earliest_entry if now >= departure - self._notice.delay else None,
+                "cancelled": flight.cancelled and now >= departure - self._notice.cancellation,
+                "exempt": known.exempt or bool(entry and can_leave and departure + (entry - flight.entry) <= now),
+            }
+            if any(getattr(known, field) != value for field, value in news.items()):
+                self._listed[flight.id] = known.model_copy(update=news)
+        return list(self._listed.values())
+
+
+class Recording:
+    """One FCA's lists as they were issued. They tell their own news, and know nothing of this program."""
+
+    def __init__(self, lists: Iterable[FlightList]) -> None:
+        self._to_come = deque(lists)
+        self._listed: dict[str, Flight] = {}
+        self.flights = tuple({flight.id: flight for update in self._to_come for flight in update.flights}.values())
+        self.span = self._to_come[0].issued_at, self._to_come[-1].issued_at
+
+    def listed(self, now: datetime, _: Allocation | None) -> list[Flight]:
+        while self._to_come and self._to_come[0].issued_at <= now:
+            update = self._to_come.popleft()
+            self._listed = ({} if update.kind == "full" else self._listed) | {f.id: f for f in update.flights}
+            for name in update.dropped:
+                self._listed.pop(name, None)
+        return list(self._listed.values())
+
+
+Day = History | Recording
+
+
+def _scheduled_departure(flight: Flight) -> datetime:
+    return min(flight.departure or flight.entry, flight.entry)

@@ -1,0 +1,187 @@
+"""Drives the pipeline through a day, as the FAA, the manager and the carriers.
+
+Nobody acts before the allocator has the latest list, so the log has one order, and one result, at any speed.
+"""
+
+import asyncio
+from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine, Iterable, Sequence
+from contextlib import AsyncExitStack, asynccontextmanager
+from datetime import UTC, datetime, timedelta
+from typing import Any, TypeVar
+
+from fairslot.client import Carrier, Manager, RefusedError
+from fairslot.errors import InputError, UnavailableError
+from fairslot.formats.report import naming
+from fairslot.replay.day import STEP
+from fairslot.replay.script import Script
+from fairslot.replay.venue import Venue
+from fairslot_schemas import Flight, FlightList, Preferences
+from fairslot_schemas.positions import LiveAllocation
+
+T = TypeVar("T")
+
+PATIENCE_SECONDS = 60
+LIVE_FEED = timedelta(hours=1)
+"""A list issued this near to the wall clock is taken to be live, and no replay's."""
+
+
+class Cast:
+    """The manager's connection, and one for each carrier."""
+
+    def __init__(self, venue: Venue, manager: Manager, exits: AsyncExitStack) -> None:
+        self.venue, self.manager, self._exits = venue, manager, exits
+        self._carriers: dict[str, Carrier] = {}
+
+    async def carrier(self, code: str) -> Carrier:
+        if code not in self._carriers:
+            token = await self.manager.issue_token(code)
+            self._carriers[code] = await self._exits.enter_async_context(Carrier(self.venue.api, token))
+        return self._carriers[code]
+
+
+@asynccontextmanager
+async def assemble(venue: Venue) -> AsyncIterator[Cast]:
+    async with AsyncExitStack() as exits:
+        # A wrong address should be told at once, and an outage in mid-day waited out.
+        async with Manager(venue.api, venue.token, patience=3) as first:
+            if code := (await first.whoami()).carrier:
+                raise InputError(f"FAIRSLOT_TOKEN is the token of carrier {code!r}; this needs the manager's")
+        yield Cast(venue, await exits.enter_async_context(Manager(venue.api, venue.token)), exits)
+
+
+class Playback:
+    """One FCA's way through its script."""
+
+    def __init__(self, script: Script, cast: Cast) -> None:
+        self.script, self.cast = script, cast
+        self.listed: list[Flight] = []
+        self.submitted: dict[str, Preferences] = {}
+        self.draw: LiveAllocation | None = None
+        self.exempt_at_draw: set[str] = set()
+        self.told: dict[str, int] = {}
+        """For each carrier, the latest revision that it is known to have been sent."""
+        self.lists = self.revisions = self.compressions = 0
+        self._in_force: LiveAllocation | None = None
+
+    async def require_vacant(self) -> None:
+        """An FCA is vacant if it has no live feed, and no program whose window is still to end."""
+        status = await _if_any(self.cast.manager.status(self.script.fca))
+        if status is None:
+            return
+        if status.plan and not (status.issued_at and status.plan.end <= status.issued_at):
+            use = "a program that has not ended, which may be an interrupted replay's"
+        elif status.issued_at and abs(status.issued_at - datetime.now(UTC)) < LIVE_FEED:
+            use = "a live feed of flight lists"
+        else:
+            return
+        raise InputError(f"{status.fca!r} has {use}; --replace cancels what is there and forgets its flights")
+
+    async def advance(self, now: datetime) -> None:
+        """Issues the list of that time, and does what the script has for it."""
+        script, manager = self.script, self.cast.manager
+        is_live = script.draw_at <= now < script.plan.end + STEP
+        if self.draw and is_live:
+            # Asked each time, as a person or a bot may have moved a flight.
+            self._in_force = await _if_any(manager.allocation(script.fca))
+        self.listed = script.day.listed(now, self._in_force)
+        with naming(f"the flight list of {script.fca!r}"):
+            issue = FlightList(fca=script.fca, issued_at=now, flights=tuple(self.listed))
+        await manager.publish(issue)
+        self.lists += 1
+        # Outside the program no answer is needed, and lists may be in flight together for up to an hour.
+        if is_live or now.minute == 0:
+            await self.wait_for_list(now)
+        if now == script.draw_at:
+            await manager.open(script.fca, script.plan)
+            await self._submit()
+            self.exempt_at_draw = {flight.id for flight in self.listed if flight.exempt}
+            self.draw = self._note(await manager.allocate(script.fca, seed=script.model.seed, method=script.method))
+        elif is_live:
+            await self._manage(now)
+
+    async def _manage(self, now: datetime) -> None:
+        script, manager = self.script, self.cast.manager
+        rates = script.dialled(now)
+        if rates or script.is_due(script.revise_every, now):
+            await self._submit()
+            self._note(await (manager.dial(script.fca, rates) if rates else manager.allocate(script.fca)))
+            self.revisions += 1
+        if script.is_due(script.compress_every, now):
+            await self._submit()
+            self._note(await manager.compress(script.fca))
+            self.compressions += 1
+
+    def _note(self, allocation: LiveAllocation) -> LiveAllocation:
+        self.told |= dict.fromkeys(allocation.carriers, allocation.revision)
+        return allocation
+
+    async def _submit(self) -> None:
+        """A carrier submits again only when flights of its own have come or gone."""
+        for code, preferences in self.script.submissions(self.listed).items():
+            if self.submitted.get(code) != preferences:
+                await (await self.cast.carrier(code)).submit(self.script.fca, preferences)
+                self.submitted[code] = preferences
+
+    async def wait_for_list(self, issued_at: datetime) -> None:
+        fca, clock, pause = self.script.fca, asyncio.get_running_loop().time, 0.005
+        reached, give_up_at = None, clock() + PATIENCE_SECONDS
+        while True:
+            await asyncio.sleep(pause := min(2 * pause, 0.1))
+            status = await _if_any(self.cast.manager.status(self.script.fca))
+            if status and status.issued_at != reached:
+                reached, give_up_at = status.issued_at, clock() + PATIENCE_SECONDS
+            if reached == issued_at:
+                return
+            if reached and reached > issued_at:
+                raise UnavailableError(f"somebody else is sending flight lists for {fca!r}, so the replay stops")
+            if clock() > give_up_at:
+                raise UnavailableError(
+                    f"the flight list of {fca!r} has not reached the allocator in {PATIENCE_SECONDS} seconds; "
+                    "look at the dead letters, and at the logs of ADL ingest and the allocator"
+                )
+
+
+async def begin(scripts: Sequence[Script], cast: Cast, *, replace: bool) -> list[Playback]:
+    """Starts each FCA's clock over, once it is sure that all of them may be."""
+    playbacks = [Playback(script, cast) for script in scripts]
+    for playback in () if replace else playbacks:
+        await playback.require_vacant()
+    for script in scripts:
+        await cast.manager.cancel(script.fca, forget_flights=True)
+    return playbacks
+
+
+async def play(
+    playbacks: Sequence[Playback],
+    times: Sequence[datetime],
+    speed: float | None,
+    played: Callable[[datetime], None] = lambda _: None,
+) -> None:
+    """`speed` is the simulated time that passes in a unit of real time; None is flat out."""
+    clock = asyncio.get_running_loop().time
+    began = clock()
+    for now in times:
+        if speed:
+            await asyncio.sleep(began + (now - times[0]).total_seconds() / speed - clock())
+        await together(playback.advance(now) for playback in playbacks)
+        played(now)
+    await together(playback.wait_for_list(times[-1]) for playback in playbacks)
+
+
+async def _if_any(view: Awaitable[T]) -> T | None:
+    try:
+        return await view
+    except RefusedError as refusal:
+        if refusal.status != 404:
+            raise
+        return None
+
+
+async def together(work: Iterable[Coroutine[Any, Any, T]]) -> list[T]:
+    """Runs all at once. The first failure stops the rest, and is raised as it is."""
+    try:
+        async with asyncio.TaskGroup() as group:
+            tasks = [group.create_task(each) for each in work]
+    except ExceptionGroup as failures:
+        raise failures.exceptions[0] from None
+    return [task.result() for task in tasks]

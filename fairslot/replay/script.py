@@ -1,0 +1,51 @@
+"""What the manager and the carriers of one FCA do in a replay, and when."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+
+from fairslot.allocation.cost_model import CostModel
+from fairslot.replay.day import STEP, Day
+from fairslot_schemas import Flight, Preferences
+from fairslot_schemas.allocation import Method
+from fairslot_schemas.requests import Plan
+
+
+@dataclass(frozen=True)
+class Script:
+    fca: str
+    day: Day
+    plan: Plan
+    draw_at: datetime
+    """The time of the list on which the program opens and is drawn."""
+    model: CostModel
+    """Plays the carriers that have filed nothing. Its seed is also the draw's."""
+    method: Method = "dp-pra"
+    filed: Mapping[str, Preferences] = field(default_factory=dict)
+    priority: frozenset[str] | None = None
+    """If given, the carriers with that policy, in place of the model's choice."""
+    revise_every: timedelta | None = None
+    compress_every: timedelta | None = None
+    dials: Sequence[tuple[datetime, Sequence[int]]] = ()
+    """New rates and their times, in order of time."""
+
+    def submissions(self, listed: Iterable[Flight]) -> dict[str, Preferences]:
+        """Each carrier's submission for the listed flights that the program covers."""
+        covered = {flight.id: flight for flight in listed if self.plan.covers(flight)}
+        submissions = self.model.preferences(covered.values())
+        for code, assumed in submissions.items():
+            if filed := self.filed.get(code):
+                lists = ("ranking", "costs", "routes")
+                kept = {name: [entry for entry in getattr(filed, name) if entry.flight in covered] for name in lists}
+                assumed = Preferences.model_validate({"policy": filed.policy, **kept})
+            if self.priority is not None and (code in self.priority or not filed):
+                assumed = assumed.model_copy(update={"policy": "priority" if code in self.priority else "volume"})
+            submissions[code] = assumed
+        return submissions
+
+    def dialled(self, now: datetime) -> Sequence[int] | None:
+        """The rates that were set since the list before."""
+        return next((rates for time, rates in reversed(self.dials) if now - STEP < time <= now), None)
+
+    def is_due(self, every: timedelta | None, now: datetime) -> bool:
+        return every is not None and self.draw_at < now < self.plan.end and (now - self.draw_at) % every < STEP

@@ -1,0 +1,53 @@
+"""The day of each FCA, from any file of flights."""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import timedelta
+from pathlib import Path
+
+from fairslot.commands._inputs import _crossings, show_report
+from fairslot.errors import InputError
+from fairslot.formats.options import ReadOptions
+from fairslot.formats.report import quote
+from fairslot.formats.traffic import Demand, Schedule, Updates, read_traffic
+from fairslot.replay.day import Day, History, Notice, Recording
+from fairslot_schemas import Scenario
+
+LONGEST_DAY = timedelta(hours=48)
+"""One local date of a country with many zones spans about 36 hours."""
+
+
+def read_days(
+    file: Path, fcas: Sequence[str], options: ReadOptions, notice: Notice
+) -> dict[str, tuple[Day, Scenario | None]]:
+    named = Path(fcas[0]).stem if fcas else None
+    traffic, report = read_traffic(file, options, named)
+    show_report(file, report)
+    days: list[tuple[str, Day]] = []
+    if isinstance(traffic, Schedule):
+        if not fcas:
+            raise InputError("a schedule has no entry times; give --fca, with a GeoJSON file or an airport")
+        readings = (_crossings(traffic.legs, fca, options, with_delays=True) for fca in fcas)
+        days = [(reading.fca, History(reading.flights, notice)) for reading in readings]
+    elif isinstance(traffic, Updates):
+        names = {update.fca.upper(): update.fca for update in traffic.lists}
+        for fca in fcas or names:
+            if not (name := names.get(fca.upper())):
+                raise InputError(f"{file}: has no list for {quote(fca)}, only for {', '.join(map(quote, names))}")
+            days.append((name, Recording(update for update in traffic.lists if update.fca == name)))
+    elif fcas[1:]:
+        raise InputError(f"{file}: lists the flights through one FCA; several --fca need a schedule such as BTS's")
+    else:
+        days = [(named or ("FCA" if isinstance(traffic, Demand) else traffic.fca), History(traffic.flights, notice))]
+
+    for name, count in Counter(name for name, _ in days).items():
+        if count > 1:
+            raise InputError(f"--fca: two FCAs are named {quote(name)}; give each a name of its own")
+    if not days or not all(day.flights for _, day in days):
+        raise InputError(
+            f"{file}: has no flight to replay" + "".join(f" through {n!r}" for n, d in days if not d.flights)
+        )
+    entries = [flight.entry for _, day in days for flight in day.flights]
+    if max(entries) - min(entries) > LONGEST_DAY:
+        raise InputError(f"{file}: has flights from {min(entries):%F} to {max(entries):%F}; pick a day with --date")
+    return {name: (day, traffic if isinstance(traffic, Scenario) else None) for name, day in days}

@@ -1,0 +1,41 @@
+"""Where a day is played: on the running stack that the settings name, or else on an embedded one."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from fairslot.errors import InputError
+from fairslot.settings import Settings
+
+
+@dataclass(frozen=True)
+class Venue:
+    api: str
+    token: str = field(repr=False)
+    """The manager's."""
+    kafka: str | None = None
+    """Without a broker's address, the carriers' topics are read through the API."""
+    is_embedded: bool = False
+
+    def console(self, token: str | None = None) -> str:
+        return f"{self.api.rstrip('/')}/console/#token={token or self.token}"
+
+
+@contextmanager
+def open_venue(data_dir: Path | None, port: int | None, progress: Callable[[str], None]) -> Iterator[Venue]:
+    settings = Settings.load()
+    if settings.token or "api" in settings.model_fields_set:
+        if data_dir or port is not None:
+            raise InputError(
+                "--data-dir and --port are for the embedded stack, but the environment names a running one; "
+                "leave them out, or unset FAIRSLOT_API, FAIRSLOT_TOKEN and FAIRSLOT_KAFKA"
+            )
+        venue = Venue(settings.api, settings.require("token"), settings.kafka)
+        progress(f"Using the stack at {settings.api}")
+        yield venue
+    else:
+        from fairslot.stack import Stack
+
+        with Stack(data_dir, port=port or 0, settings=settings, progress=progress) as stack:
+            yield Venue(stack.api, stack.manager_token, stack.kafka, is_embedded=True)
