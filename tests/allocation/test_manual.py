@@ -1,0 +1,12 @@
+import re
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+
+
+def test_the_manuals_five_lines_print_shares_and_slots(monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    exec(re.search(r"```python\n(.*?)```", Path("docs/algorithm.md").read_text(), re.DOTALL)[1], {})
+    shares, *assignments = capsys.readouterr().out.splitlines()
+    assert "'UA':" in shares
+    assert assignments and all(" OHIO.18" in line for line in assignments)
