@@ -57,6 +57,10 @@ def _count_faults(transcript: Transcript, quota: float) -> Iterator[str]:
     budget = transcript.share - turns["premium"] * transcript.premium_price
     if abs(max(budget, 0) - quota * transcript.standard_price) > _ROUNDING:
         yield f"a quota of {quota:.3f} is not what the share buys after {turns['premium']} premium slots"
+    buys = transcript.method == "dp-pra" and transcript.preferences and transcript.preferences.policy == "priority"
+    # A slot won in a later step shows that the carrier still had a free pair when the premium step ended.
+    if buys and budget >= transcript.premium_price and turns.keys() - {"exempt", "premium"}:
+        yield "the premium step ended while the carrier could still pay for a slot that it accepts"
     owed = int(quota) + transcript.won_fraction
     if (drawn := turns["fraction"] + turns["standard"]) > owed or (drawn < owed and not transcript.shortfall):
         yield f"{drawn} fraction and standard turns were given, where the draw owed {owed}"

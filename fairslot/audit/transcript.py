@@ -63,6 +63,7 @@ def transcript(record: Record, carrier: str) -> Transcript:
         fca=record.fca,
         carrier=carrier,
         revision=record.revision,
+        method=allocation.method,
         lottery=allocation.lottery,
         share=shares[number],
         premium_price=allocation.premium_price,

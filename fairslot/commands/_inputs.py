@@ -173,7 +173,7 @@ def read_flights(
                 )
             until = parse_time("--at", at, options) if at else None
             return Reading(chosen[0], traffic.flights(chosen[0], until))
-    if fca:
+    if fca and fca != _name(fca):
         warn(f"{file}: the flights have their entry times, so --fca only names the slots")
     if isinstance(traffic, Demand):
         return Reading(_name(fca or "FCA"), traffic.flights)

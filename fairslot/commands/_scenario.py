@@ -27,6 +27,13 @@ def _program(text: str, metavar: str | None = None) -> Any:
     return typer.Option(help=text, metavar=metavar, rich_help_panel="The program (these override a scenario's)")
 
 
+def parse_rates(given: list[str]) -> list[int]:
+    rates = re.split(r"\s*[/,\s]\s*", "/".join(given).strip())
+    if not all(re.fullmatch(r"[0-9]{1,9}", rate) for rate in rates):
+        raise InputError(f"--rate {quote('/'.join(given))} is not whole numbers like 30 or 32/28/20")
+    return [int(rate) for rate in rates]
+
+
 @dataclass(frozen=True)
 class ProgramOptions:
     start: Annotated[str | None, _program("Like 2025-07-18T18:00Z, or 18:00 (UTC) with --date.", "TIME")] = None
@@ -62,10 +69,7 @@ class ProgramOptions:
             if text:
                 fields[name] = parse_time(f"--{name}", text, options)
         if self.rate:
-            rates = re.split(r"\s*[/,\s]\s*", "/".join(self.rate).strip())
-            if not all(re.fullmatch(r"[0-9]{1,9}", rate) for rate in rates):
-                raise InputError(f"--rate {quote('/'.join(self.rate))} is not whole numbers like 30 or 32/28/20")
-            fields["rates"] = rates
+            fields["rates"] = parse_rates(self.rate)
         if missing := [f"--{name.rstrip('s')}" for name in ("start", "end", "rates") if name not in fields]:
             raise InputError(f"the file gives no program, so it needs {', '.join(missing)}")
         # A window from 22:00 to 02:00 ends on the next day.

@@ -8,7 +8,7 @@ import typer
 from fairslot.commands._inputs import At, FcaOption, FlightsFile, parse_time, read_flights, with_read_options
 from fairslot.commands._live import Api, FcaName, time_in, with_api
 from fairslot.commands._output import print_json, print_table, stderr
-from fairslot.commands._scenario import ProgramOptions
+from fairslot.commands._scenario import ProgramOptions, parse_rates
 from fairslot.errors import InputError
 from fairslot.formats.options import ReadOptions
 from fairslot.formats.report import naming
@@ -144,7 +144,7 @@ def dial(
 
     async def turn(manager: "Manager") -> LiveAllocation:
         now = await manager.status(fca)
-        rates = ProgramOptions(rate=[rate]).program(ReadOptions(), now.plan).rates if rate and now.plan else None
+        rates = parse_rates([rate]) if rate else None
         return await manager.dial(fca, rates, end=time_in(now, "--end", end) if end and now.plan else None)
 
     api.show(api.as_manager(turn))

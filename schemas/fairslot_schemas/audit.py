@@ -2,7 +2,7 @@
 
 from pydantic import AwareDatetime
 
-from fairslot_schemas.allocation import Phase
+from fairslot_schemas.allocation import Method, Phase
 from fairslot_schemas.base import Output
 from fairslot_schemas.flights import Flight
 from fairslot_schemas.positions import RevealedSeed
@@ -32,6 +32,7 @@ class Transcript(Output):
     fca: str
     carrier: str
     revision: int
+    method: Method
     lottery: RevealedSeed
     share: float
     premium_price: float

@@ -47,7 +47,8 @@ def turn(honest, **fields):
     [
         (lambda t: {"lottery": t.lottery.model_copy(update={"seed": 1})}, "not the one behind the commitment"),
         (lambda t: {"lottery": t.lottery.model_copy(update={"supplied": True})}, "the manager supplied the seed"),
-        (lambda t: {"turns": t.turns[:-1]}, "where the draw owed|is not what the share buys"),
+        (lambda t: turn(t, phase="standard"), "where the draw owed"),
+        (lambda t: turn(t, phase="leftover"), "could still pay"),
         (lambda t: {"quota": t.quota + 1}, "is not what the share buys"),
         (lambda t: {"won_fraction": not t.won_fraction}, "the other result in the fraction lottery"),
         (lambda t: {"fraction_ticket": None}, "does not give the chance"),
@@ -60,4 +61,4 @@ def turn(honest, **fields):
 )
 def test_a_forged_transcript_is_caught(honest, forge, fault):
     faults = check_transcript(honest.model_copy(update=forge(honest)), honest.lottery.commitment)
-    assert any(part in found for found in faults for part in fault.split("|"))
+    assert any(fault in found for found in faults)
