@@ -8,6 +8,7 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from fastapi.security import HTTPBearer
 
+from fairslot_preference_collector.console import mount_console
 from fairslot_preference_collector.context import Collector
 from fairslot_preference_collector.door import Door
 from fairslot_preference_collector.routes import audit, carrier, events, health, manager, programs, tokens
@@ -48,6 +49,7 @@ def create_app(collector: Collector) -> FastAPI:
         v1.include_router(module.router)
     app.include_router(v1)
     app.include_router(health.router)
+    mount_console(app)
     app.add_middleware(Door, collector=collector)
     return app
 

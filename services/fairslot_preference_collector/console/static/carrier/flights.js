@@ -1,0 +1,73 @@
+// The carrier's flights and slots, and the way to act on each.
+
+import { DASH, counted, meanDelay, whole } from "../figures.js";
+import { byId, flying } from "../flights.js";
+import { FlightList } from "../parts/flight-list.js";
+import { MarkLegend } from "../parts/marks.js";
+import { Empty, Headlines, Notice, Panel } from "../parts/panels.js";
+import { Timeline } from "../parts/timeline.js";
+import { html, useMemo, useState } from "../preact.js";
+import { linkTo } from "../session.js";
+import { Substitute, Trade, Withdraw } from "./moves.js";
+
+export function Flights({ program }) {
+  const { status, flights, position, carrier } = program;
+  const [move, setMove] = useState(null);
+  const allocated = status.stage === "allocated" && position;
+
+  function actions(flight) {
+    if (!allocated || flight.cancelled) return null;
+    const button = (text, Form, allowed) => html`
+      <button disabled=${!allowed} onClick=${() => setMove({ Form, id: flight.id })}>${text}</button>
+    `;
+    return html`
+      <div class="stack tight">
+        ${button("Substitute…", Substitute, !flight.frozen)}
+        ${button("Offer a trade…", Trade, !flight.frozen && flight.slot)}
+        ${button("Cancel or reroute…", Withdraw, true)}
+      </div>
+    `;
+  }
+  const moving = allocated && move && flights.find(({ id }) => id === move.id);
+  const empty = status.issued_at
+    ? html`<${Empty} title="No flights of yours">${carrier} has none in this ${status.plan ? "program" : "flight list"}.<//>`
+    : html`<${Empty} title="Waiting for a flight list">Your flights will appear here.<//>`;
+  return html`
+    <${Stage} status=${status} proposal=${position?.proposal} />
+    ${allocated && html`<${Position} program=${program} />`}
+    <${FlightList} flights=${flights} proposal=${position?.proposal} actions=${actions} empty=${empty} />
+    ${moving && html`<${move.Form} flight=${moving} program=${program} onClose=${() => setMove(null)} />`}
+  `;
+}
+
+function Stage({ status, proposal }) {
+  const preferences = html`<a href=${linkTo({ view: "preferences" })}>preferences</a>`;
+  if (proposal) {
+    const slots = counted(proposal.assignments.length, "slot");
+    return html`<${Notice} title="Proposal">It would give you ${slots}. It binds nobody, and you can still change your ${preferences}.<//>`;
+  }
+  if (status.stage === "open") return html`<${Notice} title="Waiting for the allocation">Until then, set your ${preferences}.<//>`;
+  return status.stage === "none" && html`<${Notice} title="No program is open">Your flights need no slots.<//>`;
+}
+
+function Position({ program }) {
+  const { status, position, carrier } = program;
+  const [lanes, flights] = useMemo(() => {
+    const slots = [...position.assignments, ...position.open_slots.map((open) => ({ ...open, carrier }))];
+    return [[{ code: carrier, slots }], byId(program.flights)];
+  }, [program]);
+  const { assignments, unassigned, cancelled, late, account } = position;
+  const headlines = [
+    ["Flights", whole(flying(program.flights).length), cancelled.length > 0 && `+ ${cancelled.length} cancelled`],
+    ["With a slot", whole(assignments.length), `${account?.premium_slots ?? 0} premium`],
+    ["Without a slot", whole(unassigned.length)],
+    ["Late for their slot", whole(late.length)],
+    ["Mean delay", assignments.length ? whole(meanDelay(assignments)) : DASH, "min"],
+  ];
+  return html`
+    <${Headlines} items=${headlines} />
+    <${Panel} title="Your slots" tools=${html`<${MarkLegend} slots=${lanes[0].slots} />`}>
+      <${Timeline} label="Slot timeline" lanes=${lanes} plan=${status.plan} now=${status.issued_at} flights=${flights} />
+    <//>
+  `;
+}

@@ -1,0 +1,47 @@
+// A carrier's page. It asks only for what the API shows that carrier.
+
+import { find, path } from "../api.js";
+import { lookup } from "../figures.js";
+import { loadFlights } from "../flights.js";
+import { useProgram } from "../live.js";
+import { Shell } from "../parts/shell.js";
+import { html, useState } from "../preact.js";
+import { Changes } from "./changes.js";
+import { Flights } from "./flights.js";
+import { Offers, OpenSlots } from "./holdings.js";
+import { Preferences } from "./preferences.js";
+import { Share, Submission } from "./share.js";
+
+async function load(carrier, status, route) {
+  // First, so that an action is never sent with a newer revision than that of the flights on the screen.
+  const position = status.plan && (await find(`${route}/position`));
+  const [flights, shares, submission] = await Promise.all([
+    loadFlights(status, route),
+    status.stage === "open" ? find(`${route}/shares`) : null,
+    status.submitted.includes(carrier) ? find(route + path`/preferences/${carrier}`) : null,
+  ]);
+  const share = position?.account?.fair_share ?? lookup(shares?.carriers).get(carrier) ?? 0;
+  return { carrier, position, flights, share, submission };
+}
+
+export function CarrierPage({ place }) {
+  const live = useProgram(place.fca, (status, route) => load(place.carrier, status, route));
+  const program = live.value;
+  /** Null while there are no edits. It is kept here so that it outlives a look at the other tab. */
+  const [draft, setDraft] = useState(null);
+
+  const views = [
+    { name: "flights", title: "Flights", show: () => html`<${Flights} program=${program} />` },
+    { name: "preferences", title: "Preferences", show: () => html`<${Preferences} program=${program} edited=${draft} onEdit=${setDraft} />` },
+  ];
+  const side = () => html`
+    <${Share} program=${program} />
+    ${program.status.plan && html`<${Submission} program=${program} edited=${Boolean(draft)} />`}
+    ${program.status.stage === "allocated" && program.position && html`
+      <${OpenSlots} program=${program} />
+      <${Offers} program=${program} />
+      <${Changes} flights=${program.flights} />
+    `}
+  `;
+  return html`<${Shell} place=${place} program=${live} side=${side} views=${views} />`;
+}

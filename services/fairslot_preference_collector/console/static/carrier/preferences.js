@@ -1,0 +1,117 @@
+// Where a carrier picks a policy, orders its flights, sees the odds, and submits.
+
+import { act, ask, path } from "../api.js";
+import { counted, lookup, sum, tenths, whole } from "../figures.js";
+import { useAction, usePoll } from "../live.js";
+import { Switch } from "../parts/forms.js";
+import { Empty, Panel, Refused } from "../parts/panels.js";
+import { html, useMemo, useRef } from "../preact.js";
+import { DraftTable } from "./draft-table.js";
+import { draftOf, leftOut, orderOf, rowsOf } from "./draft.js";
+
+const POLICIES = [
+  ["priority", "Priority", "Spend your share on premium slots: first pick for your top flights, and fewer slots in all."],
+  ["volume", "Volume", "Spend it all on standard slots: more of them, at the times that the draw gives."],
+];
+const BASES = [["ranking", "My ranking"], ["costs", "Cost of delay"]];
+const HINTS = {
+  ranking: "Drag a handle, or focus it and press the arrow keys. A flight takes no slot outside its limits.",
+  costs: "A flight takes no slot past its longest delay. Those with none come last.",
+};
+
+export function Preferences({ program, edited, onEdit }) {
+  if (program.status.plan && program.flights.length) return html`<${Editor} program=${program} edited=${edited} onEdit=${onEdit} />`;
+  const title = program.status.plan ? "No flights of yours" : "No program is open";
+  return html`<div class="panel fill"><${Empty} title=${title}>You can set preferences once you have flights in a program.<//></div>`;
+}
+
+function Editor({ program, edited, onEdit }) {
+  const { route, flights, carrier, submission, status } = program;
+  const { run, busy, blocked, refusal, dismiss } = useAction();
+  const submitted = useMemo(() => draftOf(submission, flights), [submission, flights]);
+  const draft = edited ?? submitted;
+  const rows = useMemo(() => rowsOf(draft, flights), [draft, flights]);
+  const { order, fault } = useMemo(() => orderOf(rows), [rows]);
+  const odds = useOdds(program, order);
+  const picker = useRef();
+
+  function edit(next) {
+    if (refusal) dismiss();
+    onEdit(next);
+  }
+  async function submit() {
+    const sent = await run(async () => {
+      if (fault) throw new Error(fault);
+      await act("PUT", route + path`/preferences/${carrier}`, { policy: draft.policy, ...order });
+      return status.stage === "allocated" ? "Submitted. It counts from the next revision or compression." : "Submitted.";
+    });
+    // What was typed while the answer was on its way is a new draft.
+    if (sent) onEdit((latest) => (latest === draft ? null : latest));
+  }
+  function upload({ target }) {
+    const [file] = target.files;
+    if (!file) return;
+    run(async () => {
+      const read = draftOf(await ask(`${route}/drafts`, file).finally(() => (target.value = "")), flights);
+      // A file that names no policy is read as `volume`, which must not undo the carrier's choice.
+      const namesPolicy = read.policy !== "volume" || /policy/i.test((await file.text()).replaceAll("\0", ""));
+      onEdit(namesPolicy ? read : { ...read, policy: draft.policy });
+      return `${file.name} is now your draft. Look it over, then submit.`;
+    });
+  }
+  const tools = html`
+    <${Switch} label="Order by" options=${BASES} value=${draft.basis} onValue=${(basis) => edit({ ...draft, basis })} />
+    <input ref=${picker} type="file" accept=".csv,.tsv,.txt" hidden onChange=${upload} />
+    <button disabled=${blocked} onClick=${() => picker.current.click()}>Upload CSV…</button>
+    <button disabled=${!edited} onClick=${() => edit(null)}>Discard</button>
+    <button class="primary" aria-busy=${busy} disabled=${blocked} onClick=${submit}>Submit</button>
+  `;
+  const missing = leftOut(draft, rows);
+  return html`
+    <div class="split" role="radiogroup" aria-label="Policy">
+      ${POLICIES.map(
+        ([policy, title, text]) => html`
+          <label class="panel policy">
+            <input type="radio" name="policy" aria-label=${title} checked=${draft.policy === policy} onChange=${() => edit({ ...draft, policy })} />
+            <span><b>${title}</b><span class="quiet">${text}</span></span>
+            <${Expected} odds=${odds} policy=${policy} />
+          </label>
+        `,
+      )}
+    </div>
+    <${Refused} error=${refusal} />
+    <${Panel} title="Your draft" note=${missing > 0 && `leaves out ${counted(missing, "flight")} cancelled or outside the program`} tools=${tools} fill>
+      <${DraftTable} draft=${draft} rows=${rows} odds=${odds} onEdit=${edit} />
+      <footer class="quiet">
+        ${fault ? html`<p class="bad" role="status">${fault}.</p>` : html`<p>${HINTS[draft.basis]}</p>`}
+        <p>${odds.note}</p>
+      </footer>
+    <//>
+  `;
+}
+
+/** Asks once the typing has paused, and again now and then as the flight list moves on. */
+function useOdds({ route, status, flights }, order) {
+  const key = useMemo(() => JSON.stringify([order, status.plan, flights.length]), [order, status.plan]);
+  async function load(last) {
+    if (!order) return last;
+    const { runs, policies } = await ask(`${route}/what-if`, order);
+    const read = ([policy, { flights, ...totals }]) => [policy, { flights: lookup(flights), ...totals }];
+    return { runs, ...Object.fromEntries(Object.entries(policies).map(read)) };
+  }
+  const { value, error, current } = usePoll(key, load, { after: 0.5, every: 30 });
+  const settled = value && `Odds are from ${value.runs} fresh draws in which nobody else submits.`;
+  const note = error ? `No odds: ${error.message}.` : !order ? "" : current && settled ? settled : "Working out the odds…";
+  return { ...value, stale: !current || Boolean(error), note };
+}
+
+function Expected({ odds, policy }) {
+  const expected = odds[policy];
+  const delay = expected && sum([...expected.flights.values()], (each) => each.chance * each.expected_delay) / expected.slots;
+  const figure = (number, label) => html`<span><b>${number}</b><small class="quiet">${label}</small></span>`;
+  return html`
+    <span class="expected ${odds.stale ? "stale" : ""}">
+      ${figure(tenths(expected?.slots), "slots")}${figure(tenths(expected?.premium_slots), "premium")}${figure(whole(delay), "min delay")}
+    </span>
+  `;
+}

@@ -1,0 +1,92 @@
+// Each carrier's account in full, and its sign-in link.
+
+import { act, path } from "../api.js";
+import { meanDelay, whole } from "../figures.js";
+import { useAction } from "../live.js";
+import { Dialog, Field } from "../parts/forms.js";
+import { Empty, Panel, Refused } from "../parts/panels.js";
+import { Table, figureColumn, textColumn } from "../parts/table.js";
+import { html, useMemo, useRef, useState } from "../preact.js";
+import { signInLink } from "../session.js";
+import { dateAndClock, ms } from "../time.js";
+import { BALANCE, RECEIVED, SHARE, SUBMITTED, accounts } from "./accounts.js";
+
+export function Carriers({ program }) {
+  const rows = useMemo(() => accounts(program, program.allocation), [program]);
+  const { run, blocked, refusal } = useAction();
+  const [issued, setIssued] = useState(null);
+  const [revoking, setRevoking] = useState(null);
+  const issue = (code) => run(async () => setIssued({ code, ...(await act("POST", path`carriers/${code}/tokens`)) }));
+
+  const access = ({ code }) => html`
+    <div class="row">
+      <button class="small" aria-label="Sign-in link for ${code}" disabled=${blocked} onClick=${() => issue(code)}>Sign-in link</button>
+      <button class="small" aria-label="Revoke the links of ${code}" disabled=${blocked} onClick=${() => setRevoking(code)}>Revoke…</button>
+    </div>
+  `;
+  const columns = [
+    textColumn("Carrier", (row) => row.code, 5, "name"),
+    SUBMITTED,
+    figureColumn("Flights", (row) => row.flights.length, whole, 4.25),
+    figureColumn("Slots", (row) => row.account?.slots, whole, 4),
+    figureColumn("Premium", (row) => row.account?.premium_slots, whole, 5),
+    figureColumn("No slot", (row) => row.unassigned, whole, 4.5),
+    figureColumn("Delay", (row) => meanDelay(row.assignments), whole, 4),
+    SHARE,
+    RECEIVED,
+    BALANCE,
+    textColumn("Short of its quota because", (row) => row.account?.shortfall, undefined, "apart quiet"),
+    { title: "Access", rems: 11.5, cell: access },
+  ];
+  function issueByCode(event) {
+    event.preventDefault();
+    issue(event.target.elements.code.value.trim());
+  }
+  const tools = html`
+    <form class="row" onSubmit=${issueByCode}>
+      <input name="code" aria-label="Carrier code" placeholder="Another carrier's code" autocomplete="off" required />
+      <button disabled=${blocked}>Make a link</button>
+    </form>
+  `;
+  return html`
+    <${Refused} error=${refusal} />
+    <${Panel} title="Carriers" note="Delay is the mean in minutes. Received counts each slot at its price." tools=${tools} fill>
+      <${Table} label="Carriers" columns=${columns} rows=${rows} keyOf=${({ code }) => code}
+        empty=${html`<${Empty} title="No carriers yet">They come with the flight list. You can make a link by code before that.<//>`} />
+    <//>
+    ${issued && html`<${Link} ...${issued} fca=${program.status.fca} onClose=${() => setIssued(null)} />`}
+    ${revoking && html`<${Revoke} code=${revoking} onClose=${() => setRevoking(null)} />`}
+  `;
+}
+
+function Link({ code, token, expires_at, fca, onClose }) {
+  const link = signInLink(token, fca);
+  const field = useRef();
+  const [copied, setCopied] = useState(false);
+  function copy() {
+    field.current.querySelector("input").select();
+    // The clipboard API is missing on a page served over plain HTTP.
+    setCopied(document.execCommand("copy"));
+  }
+  const expiry = ms(expires_at) - (ms(expires_at) % 60_000);
+  return html`
+    <${Dialog} title="Sign-in link for ${code}" onClose=${onClose}>
+      <div ref=${field}>
+        <${Field} label="Link" readonly value=${link} hint="Whoever has it acts as ${code}, until ${dateAndClock(expiry)}Z or until you revoke it." />
+      </div>
+      <div class="row">
+        <button type="button" class="primary" onClick=${copy}>${copied ? "Copied" : "Copy"}</button>
+        <a href=${link} target="_blank" rel="noopener">Open in a new tab</a>
+      </div>
+    <//>
+  `;
+}
+
+function Revoke({ code, onClose }) {
+  const revoke = () => act("DELETE", path`carriers/${code}/tokens`).then(() => `${code} is signed out everywhere.`);
+  return html`
+    <${Dialog} title="Revoke the links of ${code}?" verb="Revoke" danger action=${revoke} onClose=${onClose}>
+      <p>Every link and token that ${code} has been given stops working, its bots' too. Its slots stay.</p>
+    <//>
+  `;
+}

@@ -1,0 +1,84 @@
+// Demand against capacity in 15-minute bars, before and after allocation.
+
+import { counted, largest, sum, whole } from "../figures.js";
+import { BarChart, ChartLegend } from "../parts/bar-chart.js";
+import { kindOf } from "../parts/marks.js";
+import { Empty, Panel } from "../parts/panels.js";
+import { html, useMemo } from "../preact.js";
+import { HOUR, QUARTER, ms } from "../time.js";
+import { slotsBefore } from "./plan.js";
+
+/** `plan` may be a draft, or null. `wholeList` widens the axis from its window to all of the `flights`. */
+export function Demand({ flights, plan, draft, wholeList, allocation, afterTitle }) {
+  const { before, after, ...shared } = useMemo(
+    () => count(flights, plan, wholeList, allocation),
+    [flights, JSON.stringify(plan), wholeList, allocation],
+  );
+  const line = plan && { label: draft ? "Capacity, not yet applied" : "Capacity", values: shared.capacity, dashed: draft };
+  const chart = (title, bars, note) => html`
+    <${Panel} title=${title} note=${note}>
+      <${BarChart} label="${title}: ${note}" start=${shared.start} most=${shared.most} bars=${bars} line=${line} />
+      <${ChartLegend} bars=${bars} line=${line} />
+    <//>
+  `;
+  const over = (bars) => {
+    const periods = shared.capacity.filter((room, n) => sum(bars, ({ values }) => values[n]) > (room ?? Infinity));
+    return periods.length ? `${counted(periods.length, "period")} over capacity` : "within capacity";
+  };
+  const peak = largest(shared.capacity.map((_, n) => sum(before, ({ values }) => values[n])), (total) => total);
+  if (wholeList) return chart("Demand", before, `flights per 15 min · peak ${whole(peak)}`);
+  return html`
+    <div class="split">
+      ${chart("Before allocation", before, `flights per 15 min · ${over(before)}`)}
+      ${after
+        ? chart(afterTitle, after, `flights per 15 min · ${over(after)}`)
+        : html`<${Panel} title=${afterTitle}><${Empty} title="Nothing allocated yet">Propose or allocate to see the metered flow.<//><//>`}
+    </div>
+  `;
+}
+
+function count(flights, plan, wholeList, allocation) {
+  const entries = flights.map(({ entry }) => entry);
+  const slots = allocation?.assignments.map(({ slot }) => ms(slot)) ?? [];
+  const [start, end] = span([...entries, ...slots], plan, wholeList);
+  const periods = Array.from({ length: Math.ceil((end - start) / QUARTER) }, (_, n) => start + n * QUARTER);
+
+  function perPeriod(times) {
+    const counts = periods.map(() => 0);
+    for (const time of times) if (start <= time && time < end) counts[Math.floor((time - start) / QUARTER)]++;
+    return counts;
+  }
+  const controlled = (time) => plan && ms(plan.start) < time + QUARTER && time < ms(plan.end);
+  const capacity = periods.map((time) => (controlled(time) ? slotsBefore(plan, time + QUARTER) - slotsBefore(plan, time) : null));
+  const demand = perPeriod(entries);
+  const excess = demand.map((wanted, n) => Math.max(wanted - (capacity[n] ?? wanted), 0));
+  const holding = (kind) => perPeriod(allocation.assignments.filter((each) => kindOf(each) === kind).map(({ slot }) => ms(slot)));
+  return {
+    start,
+    capacity,
+    most: largest([...demand, ...capacity, ...perPeriod(slots)], (figure) => figure ?? 0),
+    before: [
+      { label: "Scheduled", colour: "demand", values: demand.map((wanted, n) => wanted - excess[n]) },
+      { label: "Over capacity", colour: "excess", hatched: true, values: excess },
+    ],
+    after: allocation && [
+      { label: "Exempt", colour: "exempt", values: holding("exempt") },
+      { label: "Standard", colour: "standard", values: holding("standard") },
+      { label: "Premium", colour: "premium", hatched: true, values: holding("premium") },
+    ].filter(({ values }) => values.some(Boolean)),
+  };
+}
+
+/** Periods count from the plan's start, so that each has a quarter of its hour's slots. */
+function span(times, plan, wholeList) {
+  const sorted = times.toSorted((a, b) => a - b);
+  // One flight with a mistyped year must not squeeze the rest into a line.
+  const middle = sorted[sorted.length >> 1];
+  const near = sorted.filter((time) => Math.abs(time - middle) < 24 * HOUR);
+  const window = plan ? [ms(plan.start), ms(plan.end) - 1] : [];
+  const nearby = window.every((time) => Math.abs(time - middle) < 48 * HOUR);
+  const shown = nearby ? [near[0], near.at(-1), ...window] : wholeList ? [near[0], near.at(-1)] : window;
+  const origin = window[0] ?? 0;
+  const periodOf = (time) => origin + Math.floor((time - origin) / QUARTER) * QUARTER;
+  return [periodOf(Math.min(...shown)), periodOf(Math.max(...shown)) + QUARTER];
+}

@@ -1,0 +1,71 @@
+// The program's revisions, and what the picked one changed.
+
+import { find, get } from "../api.js";
+import { DASH, capital, counted, signed, whole } from "../figures.js";
+import { byId } from "../flights.js";
+import { usePoll } from "../live.js";
+import { SlotTime } from "../parts/flight-list.js";
+import { Empty, Panel, Refused } from "../parts/panels.js";
+import { Table, figureColumn, textColumn } from "../parts/table.js";
+import { html, useMemo, useState } from "../preact.js";
+import { MINUTE, clock, clockSeconds, ms } from "../time.js";
+
+const nameOf = (reason) => capital(reason.replace("-", " "));
+const REVISIONS = [
+  { title: "No.", rems: 3.25, kind: "figure", cell: (line) => line.revision },
+  { title: "Cause", kind: "name", cell: (line) => nameOf(line.reason) },
+  { title: "List", rems: 3.75, kind: "figure", cell: (line) => (line.issued_at ? clock(line.issued_at) : DASH) },
+  { title: "Changed", rems: 5, kind: "figure", cell: (line) => whole(line.changed_flights) },
+];
+
+export function History({ program }) {
+  const { status, route } = program;
+  const load = async () => ((status.revision && (await find(`${route}/history`))) || []).toReversed();
+  const { value: lines } = usePoll(`${status.revision} ${status.plan?.start}`, load, { every: 60 });
+  const [picked, setPicked] = useState(null);
+  if (!lines?.length) {
+    const empty = html`<${Empty} title="No revisions yet">Each proposal, allocation and carrier's action will be listed here.<//>`;
+    return html`<div class="panel fill">${lines ? empty : html`<${Empty} title="Loading…" />`}</div>`;
+  }
+  const line = lines.find(({ revision }) => revision === picked) ?? lines[0];
+  return html`
+    <div class="split index">
+      <${Panel} title="Revisions" note="the latest first" fill>
+        <${Table} label="Revisions" columns=${REVISIONS} rows=${lines} keyOf=${({ revision }) => revision} selected=${line.revision} onSelect=${setPicked} />
+      <//>
+      <${Changes} key=${line.revision} line=${line} program=${program} />
+    </div>
+  `;
+}
+
+function Changes({ line, program }) {
+  const load = (last) => last ?? get(`${program.route}/history/${line.revision}`);
+  const { value: record, error } = usePoll(line.revision, load, { every: 60 });
+  const flights = useMemo(() => byId(program.flights), [program]);
+  const slot = (time) => html`<${SlotTime} time=${time} />`;
+  const columns = [
+    textColumn("Flight", ({ flight }) => flights.get(flight)?.name ?? flight, 6, "name"),
+    textColumn("Carrier", ({ carrier }) => carrier, 4.5),
+    figureColumn("From", ({ before }) => before, slot, 5),
+    figureColumn("To", ({ after }) => after, slot, 5),
+    figureColumn("Min", ({ before, after }) => (before && after ? (ms(after) - ms(before)) / MINUTE : null), signed, 3.5),
+    textColumn("Why", ({ reason }) => capital(reason), undefined, "apart"),
+  ];
+  const lottery = ["allocation", "redraw"].includes(line.reason) && record?.allocation?.lottery;
+  const note = [
+    line.at && `made at ${clockSeconds(line.at)}Z`,
+    counted(line.changed_flights, "flight"),
+    lottery && (lottery.supplied ? "seed supplied by the manager" : "seed committed in advance"),
+  ];
+  const unchanged = line.reason === "proposal" ? "A proposal binds nobody." : "Every flight kept what it had.";
+  return html`
+    <${Panel} title="Revision ${line.revision}: ${nameOf(line.reason).toLowerCase()}" note=${note.filter(Boolean).join(" · ")} fill>
+      ${record
+        ? html`<${Table} label="Changes" columns=${columns} rows=${record.changes} keyOf=${(change) => `${change.carrier}\n${change.flight}`}
+            empty=${html`<${Empty} title="No flight changed">${unchanged}<//>`} />`
+        : error
+          ? html`<div class="padded"><${Refused} error=${error} /></div>`
+          : html`<${Empty} title="Loading…" />`}
+    <//>
+  `;
+}

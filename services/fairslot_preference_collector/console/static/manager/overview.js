@@ -1,0 +1,81 @@
+// The program at a glance: headline figures, demand against capacity, and every carrier's slots.
+
+import { DASH, hundredths, largest, meanDelay, percent, whole } from "../figures.js";
+import { byId, flying } from "../flights.js";
+import { Switch } from "../parts/forms.js";
+import { MarkLegend } from "../parts/marks.js";
+import { Empty, Headlines, Panel } from "../parts/panels.js";
+import { Timeline } from "../parts/timeline.js";
+import { html, useMemo, useState } from "../preact.js";
+import { BALANCE, RECEIVED, SHARE, SUBMITTED, accounts, shareBars } from "./accounts.js";
+import { Demand } from "./demand.js";
+import { fieldsOf, planOf, slotsBefore } from "./plan.js";
+
+export const NoFlights = ({ status }) =>
+  status.issued_at
+    ? html`<${Empty} title="No flights">The flight list has none${status.plan && " in the program's window"}.<//>`
+    : html`
+        <${Empty} title="Waiting for a flight list">
+          Publish one to <code>fairslot.adl</code>, or stream a day with <code>fairslot replay</code>. It will appear here.
+        <//>
+      `;
+
+export function Overview({ program, edits }) {
+  const { status, proposal } = program;
+  const [wanted, setWanted] = useState("proposal");
+  const proposed = Boolean(proposal) && (wanted === "proposal" || !program.allocation);
+  const allocation = proposed ? proposal : program.allocation;
+  const flights = useMemo(() => flying(program.flights), [program]);
+  const draft = !status.plan || ["start", "end", "rates"].some((name) => name in edits);
+  const plan = (draft && planOf({ ...fieldsOf(program), ...edits }).plan) || status.plan;
+
+  if (!program.flights.length) return html`<div class="panel fill"><${NoFlights} status=${status} /></div>`;
+  const choice =
+    proposal &&
+    program.allocation &&
+    html`<${Switch} label="Show" value=${wanted} onValue=${setWanted} options=${[["force", "In force"], ["proposal", "Proposal"]]} />`;
+  return html`
+    <${Headlines} items=${headlines(program, flights, allocation, proposed)} />
+    <${Demand} flights=${flights} plan=${plan} draft=${draft} wholeList=${!status.plan} allocation=${allocation}
+      afterTitle=${proposed ? "As proposed" : "After allocation"} />
+    ${status.plan
+      ? html`<${Slots} program=${program} allocation=${allocation} proposed=${proposed} choice=${choice} />`
+      : html`
+          <div class="panel fill">
+            <${Empty} title="No program is open">Set a window and rates on the left. The dashed line shows the capacity that they give.<//>
+          </div>
+        `}
+  `;
+}
+
+function headlines({ status, flights: listed }, flights, allocation, proposed) {
+  const { plan } = status;
+  const capacity = plan && slotsBefore(plan, Infinity);
+  const given = allocation?.assignments;
+  const premium = given?.filter(({ phase }) => phase === "premium").length;
+  const submitted = status.carriers.filter((code) => status.submitted.includes(code)).length;
+  return [
+    ["Demand", whole(flights.length), listed.length > flights.length ? `+ ${listed.length - flights.length} cancelled` : "flights"],
+    ["Capacity", whole(capacity), plan && flights.length > 0 && `${percent(capacity / flights.length)} of demand`],
+    [proposed ? "Proposed a slot" : "With a slot", whole(given?.length), given && `${whole(allocation.unassigned.length)} without`],
+    ["Mean delay", given ? whole(meanDelay(given)) : DASH, given?.length > 0 && `min · most ${whole(largest(given, ({ delay }) => delay))}`],
+    ["Premium slots", whole(premium), given && `at ${allocation.premium_price} · rest ${hundredths(allocation.standard_price)}`],
+    ["Submitted", plan ? submitted : DASH, `of ${status.carriers.length} carriers`],
+  ];
+}
+
+function Slots({ program, allocation, proposed, choice }) {
+  const slots = (proposed ? allocation.assignments : program.slots) ?? [];
+  const [lanes, flights] = useMemo(() => {
+    const free = slots.filter(({ carrier }) => !carrier);
+    const rows = accounts(program, allocation, slots);
+    return [free.length ? [...rows, { code: null, slots: free }] : rows, byId(program.flights)];
+  }, [program, allocation]);
+  return html`
+    <${Panel} title=${proposed ? "Proposed slots by carrier" : "Slots by carrier"} tools=${html`<${MarkLegend} slots=${slots} />${choice}`} fill
+      note=${allocation ? "and the value received against each fair share" : "none yet; these are the fair shares"}>
+      <${Timeline} label="Slot timeline" lanes=${lanes} plan=${program.status.plan} now=${program.status.issued_at} flights=${flights}
+        before=${[SUBMITTED]} after=${[shareBars(lanes, 9.5), SHARE, RECEIVED, BALANCE]} />
+    <//>
+  `;
+}

@@ -1,0 +1,54 @@
+// The traffic manager's page.
+
+import { find, get } from "../api.js";
+import { loadFlights } from "../flights.js";
+import { usePoll, useProgram } from "../live.js";
+import { FlightList } from "../parts/flight-list.js";
+import { Shell } from "../parts/shell.js";
+import { html, useState } from "../preact.js";
+import { Actions } from "./actions.js";
+import { Carriers } from "./carriers.js";
+import { History } from "./history.js";
+import { NoFlights, Overview } from "./overview.js";
+import { PlanForm } from "./plan-form.js";
+import { Rbs } from "./rbs.js";
+import { Rejected } from "./rejected.js";
+
+async function load(status, route) {
+  const allocated = status.stage === "allocated";
+  const [flights, shares, allocation, slots, proposal] = await Promise.all([
+    loadFlights(status, route),
+    status.stage === "open" ? find(`${route}/shares`) : null,
+    allocated ? find(`${route}/allocations/latest`) : null,
+    allocated ? find(`${route}/slots`) : null,
+    status.proposal_pending ? find(`${route}/proposals/latest`) : null,
+  ]);
+  return { flights, shares, allocation, slots, proposal };
+}
+
+export function ManagerPage({ place }) {
+  const live = useProgram(place.fca, load);
+  const program = live.value;
+  // Each look at the dead letters opens a connection to Kafka, so it is rare while they are out of sight.
+  const watching = place.view === "rejected";
+  const rejected = usePoll(watching, () => get("dead-letters?last=500"), { every: watching ? 2 : 20 });
+  /** The fields of the plan that have been edited and not yet applied. */
+  const [edits, setEdits] = useState({});
+
+  const flightList = () => html`
+    <${FlightList} flights=${program.flights} proposal=${program.proposal} withCarrier empty=${html`<${NoFlights} status=${program.status} />`} />
+  `;
+  const views = [
+    { name: "overview", title: "Overview", show: () => html`<${Overview} program=${program} edits=${edits} />` },
+    { name: "flights", title: "Flights", show: flightList },
+    { name: "carriers", title: "Carriers", show: () => html`<${Carriers} program=${program} />` },
+    { name: "history", title: "History", show: () => html`<${History} program=${program} />` },
+    { name: "rbs", title: "Under RBS", show: () => html`<${Rbs} program=${program} />` },
+    { name: "rejected", title: "Rejected lists", count: rejected.value?.length, show: () => html`<${Rejected} letters=${rejected} />` },
+  ];
+  const side = () => html`
+    <${PlanForm} program=${program} edits=${edits} onEdits=${setEdits} />
+    ${program.status.plan && html`<${Actions} program=${program} editing=${Object.keys(edits).length > 0} />`}
+  `;
+  return html`<${Shell} place=${place} program=${live} side=${side} views=${views} />`;
+}
