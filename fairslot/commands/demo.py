@@ -2,7 +2,6 @@
 
 import asyncio
 import sys
-from collections import Counter
 from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated
 
@@ -117,10 +116,9 @@ def _show(script: "Script", scenario: Scenario, allocation: Allocation) -> None:
     from fairslot.replay.demo import costs, costs_in_practice
 
     plan, rbs = script.plan, allocate(scenario, "rbs")
-    fleets = Counter(flight.carrier for flight in scenario.flights)
     spent = [costs(scenario, allocation), costs(scenario, rbs), *filter(None, [costs_in_practice(scenario)])]
     counts = {
-        code: (fleets[code], account.fair_share, account.value, account.slots, rbs.carriers[code].slots)
+        code: (account.fair_share, account.value, account.slots, rbs.carriers[code].slots)
         for code, account in allocation.carriers.items()
     }
     rows = [
@@ -129,18 +127,7 @@ def _show(script: "Script", scenario: Scenario, allocation: Allocation) -> None:
     ]
     totals = [sum(cost.values()) for cost in spent]
     rows.append(("all", "", *map(sum, zip(*counts.values(), strict=True)), *map(round, totals)))
-    columns = (
-        "",
-        "policy",
-        "flights",
-        "fair\nshare",
-        "value",
-        "slots",
-        "RBS\nslots",
-        "cost",
-        "bare\nRBS",
-        "RBS +\nsubs",
-    )
+    columns = ("", "policy", "fair\nshare", "value", "slots", "RBS\nslots", "cost", "bare\nRBS", "RBS +\nsubs")
     print_table(
         f"\n{script.fca}, {plan.start:%Y-%m-%d %H:%M} to {plan.end:%H:%M}Z: DP-PRA with seed {allocation.seed}, "
         "as the carriers' topics delivered it",
@@ -159,7 +146,8 @@ def _show(script: "Script", scenario: Scenario, allocation: Allocation) -> None:
     paragraphs = (
         f"{len(scenario.flights)} flights: {len(allocation.assignments)} have a slot, {len(allocation.unassigned)} "
         f"must reroute and {len(allocation.cancelled)} are cancelled. A premium slot has a value of "
-        f"{allocation.premium_price:g}, and any other {allocation.standard_price:.2f}.",
+        f"{allocation.premium_price:g}, and any other {allocation.standard_price:.2f}. Cancelled and delayed "
+        "flights keep their claim to a share, which their carrier may then be unable to use.",
         f"This one draw costs {beside(totals[1])} than bare RBS (ration by schedule), the paper's baseline. Nobody "
         "flies bare RBS: carriers then substitute among their own slots, and the FAA compresses. "
         f"{practice} `fairslot study --demo-day` gives the means over many draws.",
