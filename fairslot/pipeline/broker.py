@@ -8,7 +8,7 @@ from typing import Any
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, ConsumerRecord, TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
-from aiokafka.errors import TopicAlreadyExistsError, for_code
+from aiokafka.errors import KafkaError, TopicAlreadyExistsError, for_code
 from aiokafka.partitioner import DefaultPartitioner
 
 from fairslot.pipeline.messages import MAX_INPUT_BYTES, MAX_RECORD_BYTES, Message
@@ -45,7 +45,14 @@ async def reader(settings: Settings, *topic: str) -> AsyncIterator[AIOKafkaConsu
         await consumer.start()
         yield consumer
     finally:
-        await consumer.stop()
+        await _stop(consumer)
+
+
+async def _stop(client: AIOKafkaConsumer | AIOKafkaProducer) -> None:
+    # In a task of its own. While the broker is away, a producer's stop can wait for ever to flush, and a consumer's
+    # can raise a CancelledError that would end our caller.
+    stopping = asyncio.ensure_future(client.stop())
+    await asyncio.wait([stopping], timeout=1)
 
 
 async def read(
@@ -74,9 +81,8 @@ class Broker:
         self.settings = settings
         self.cluster_id = ""
         self._admin = AIOKafkaAdminClient(**connection(settings))
-        self._producer = AIOKafkaProducer(
-            **connection(settings), enable_idempotence=True, acks="all", max_request_size=MAX_RECORD_BYTES
-        )
+        self._producer = self._new_producer()
+        self._spoiled: AIOKafkaProducer | None = None
         self._watcher = AIOKafkaConsumer(**connection(settings), enable_auto_commit=False)
         self._partitions: dict[str, list[int]] = {}
         self._exits = AsyncExitStack()
@@ -86,8 +92,8 @@ class Broker:
         broker = cls(settings)
         async with AsyncExitStack() as exits:
             exits.push_async_callback(broker._admin.close)
-            exits.push_async_callback(broker._watcher.stop)
-            exits.push_async_callback(broker._stop_producer)
+            exits.push_async_callback(_stop, broker._watcher)
+            exits.push_async_callback(lambda: _stop(broker._producer))
             for client in (broker._admin, broker._producer, broker._watcher):
                 await client.start()
             broker.cluster_id = (await broker._admin.describe_cluster())["cluster_id"]
@@ -98,9 +104,19 @@ class Broker:
     async def close(self) -> None:
         await self._exits.aclose()
 
-    async def _stop_producer(self) -> None:
-        # Stopping flushes, and an idempotent producer never gives up on a broker that is away.
-        await asyncio.wait([asyncio.ensure_future(self._producer.stop())], timeout=2)
+    def _new_producer(self) -> AIOKafkaProducer:
+        options = connection(self.settings)
+        return AIOKafkaProducer(**options, enable_idempotence=True, acks="all", max_request_size=MAX_RECORD_BYTES)
+
+    async def _renew_producer(self) -> None:
+        """A batch that fails has used up its sequence numbers, and the broker then refuses every later one."""
+        spare = self._new_producer()
+        try:
+            await spare.start()
+            if self._producer is self._spoiled:
+                self._producer, spare = spare, self._producer
+        finally:
+            await _stop(spare)
 
     async def create_topics(self, names: Iterable[str]) -> None:
         """Makes those that do not exist, and returns when all can be written to."""
@@ -126,10 +142,16 @@ class Broker:
     async def publish(self, messages: Sequence[Message]) -> None:
         """Returns when the broker has every one of them."""
         await self.create_topics(message.topic for message in messages)
-        send = self._producer.send
-        deliveries = [await send(each.topic, each.value, each.key, headers=list(each.headers)) for each in messages]
-        # A caller's timeout must not cancel the producer's own futures.
-        await asyncio.shield(asyncio.gather(*deliveries))
+        if self._producer is self._spoiled:
+            await self._renew_producer()
+        producer = self._producer
+        try:
+            sent = [await producer.send(m.topic, m.value, m.key, headers=list(m.headers)) for m in messages]
+            # A caller's timeout must not cancel the producer's own futures.
+            await asyncio.shield(asyncio.gather(*sent))
+        except KafkaError:
+            self._spoiled = producer
+            raise
 
     async def existing_topics(self) -> set[str]:
         return set(await self._admin.list_topics())

@@ -21,7 +21,7 @@ class Partition(Generic[S]):
         self.states: dict[str, S] = {}
         self.offset = 0
         """Of the next record. All that the records before it give is on the broker."""
-        self._saved = -1
+        self._saved = self._checkpoint = -1
         self._unsaved_states: set[str] = set()
         self._unsaved_views: dict[str, bytes] = {}
         self._unsaved_answers: list[Answer] = []
@@ -37,6 +37,13 @@ class Partition(Generic[S]):
         effects = await self._fold(received, publish=True)
         # Whoever hears of a change will look it up at once. Any other state can wait for the next tick.
         await self.save(checkpoint=bool(effects.answer or effects.messages))
+
+    async def reach(self, end: int) -> None:
+        """For when the log ends at another offset than ours, and yet no record comes."""
+        if end < self.offset:
+            await self.recover()
+        elif end > self.offset:
+            await patiently("read the log", partial(self._fold_up_to, end, publish=True))
 
     async def _fold(self, received: Received, *, publish: bool) -> Effects[S]:
         effects = await asyncio.to_thread(self._step, received, announce=publish)
@@ -89,11 +96,13 @@ class Partition(Generic[S]):
             self.offset = stop
 
     async def save(self, *, checkpoint: bool) -> None:
-        """Also notices when Redis has lost what was saved before, and builds it again."""
-        while await patiently("write to Redis", partial(self._write, checkpoint=checkpoint)) == "lost":
+        """Also notices when Redis has lost what was saved before, or holds another replica's newer work."""
+        while (result := await patiently("write to Redis", partial(self._write, checkpoint=checkpoint))) == "lost":
             log.warning("Redis has lost data", partition=self._number)
             await patiently("catch up", self._catch_up)
             checkpoint = True
+        if result == "overtaken":
+            await patiently("catch up", self._catch_up)
 
     async def _write(self, *, checkpoint: bool) -> str:
         fields, adapter = dict(self._unsaved_views), self._service.state
@@ -103,13 +112,12 @@ class Partition(Generic[S]):
                 for fca in self._unsaved_states:
                     state = await asyncio.to_thread(adapter.dump_json, self.states[fca])
                     fields |= {f"state:{fca}": state, f"at:{fca}": offset}
-        result = await self._store.save(self._service.name, self._number, self._saved, self.offset, fields)
-        if result != "lost":
-            for answer in self._unsaved_answers:
-                await self._store.answer(answer)
+        since, answers = (self._saved, self._checkpoint), self._unsaved_answers
+        result = await self._store.save(self._service.name, self._number, since, self.offset, fields, answers)
+        if result == "saved":
             self._saved, self._unsaved_views, self._unsaved_answers = self.offset, {}, []
-        if result == "saved" and checkpoint:
-            self._unsaved_states = set()
+            if checkpoint:
+                self._checkpoint, self._unsaved_states = self.offset, set()
         return result
 
     async def recover(self) -> None:
@@ -119,14 +127,15 @@ class Partition(Generic[S]):
     async def _catch_up(self) -> None:
         """Loads the checkpoint, and folds in silence the records after it whose messages are out already."""
         service, number = self._service, self._number
-        published = max(self.offset, await self._broker.committed(service.group, service.topic, number))
+        committed = await self._broker.committed(service.group, service.topic, number)
+        published = max(self.offset, committed, *await self._store.offsets(service.name, [number]))
         saved, stored = await self._store.load(service.name, number)
         if max(saved, published) > (end := (await self._broker.end_offsets(service.topic))[number]):
             log.error("the broker has lost records", partition=number, end=end, seen=max(saved, published))
             await self._store.forget(service.name, number)
             saved, stored, published = -1, {}, end
 
-        self._saved, self.offset = saved, max(saved, 0)
+        self._saved, self._checkpoint, self.offset = saved, saved, max(saved, 0)
         self._unsaved_states, self._unsaved_views, self._unsaved_answers = set(), {}, []
         if adapter := service.state:
             self.states = await asyncio.to_thread(lambda: {f: adapter.validate_json(s) for f, s in stored.items()})

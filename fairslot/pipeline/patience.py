@@ -14,6 +14,8 @@ T = TypeVar("T")
 
 TRANSIENT = (KafkaError, RedisError, OSError)
 """Faults of the servers, always worth another try. A fault in a record never is."""
+KAFKA_SECONDS = 3
+"""A broker that is silent for this long counts as away."""
 PATIENCE_SECONDS = 60
 
 

@@ -8,6 +8,7 @@ All that a service keeps for one partition is one hash, so it is there whole or 
     anything else   a view
 """
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -28,11 +29,19 @@ ANSWERS_KEPT = timedelta(hours=1)
 INGEST, FAIR_SHARE, ALLOCATOR = "adl-ingest", "fair-share", "allocator"
 
 _SAVE = """
-local stored = tonumber(redis.call('HGET', KEYS[1], 'offset') or -1)
-if stored < tonumber(ARGV[1]) then return 'lost' end
-if stored > tonumber(ARGV[2]) then return 'overtaken' end
-redis.call('HSET', KEYS[1], 'offset', ARGV[2])
-for i = 3, #ARGV, 2 do redis.call('HSET', KEYS[1], ARGV[i], ARGV[i + 1]) end
+local change = cjson.decode(ARGV[1])
+local stored = redis.call('HMGET', KEYS[1], 'offset', 'checkpoint')
+local offset, checkpoint = tonumber(stored[1] or -1), tonumber(stored[2] or -1)
+if offset < change.since[1] or checkpoint < change.since[2] then return 'lost' end
+if offset > change.offset then return 'overtaken' end
+for i = 2, #KEYS do
+  local status, expires_at = unpack(change.answers[i - 1])
+  if redis.call('EXISTS', KEYS[i]) == 0 then
+    redis.call('XADD', KEYS[i], '1-0', 'status', status, 'body', ARGV[i])
+    redis.call('EXPIREAT', KEYS[i], expires_at)
+  end
+end
+for i = #KEYS + 1, #ARGV, 2 do redis.call('HSET', KEYS[1], ARGV[i], ARGV[i + 1]) end
 return 'saved'
 """
 _LOAD = """
@@ -44,12 +53,6 @@ for _, field in ipairs(redis.call('HKEYS', KEYS[1])) do
   end
 end
 return found
-"""
-_ANSWER = """
-if redis.call('EXISTS', KEYS[1]) == 0 then
-  redis.call('XADD', KEYS[1], '1-0', 'status', ARGV[1], 'body', ARGV[2])
-  redis.call('EXPIREAT', KEYS[1], ARGV[3])
-end
 """
 
 
@@ -82,7 +85,9 @@ class Store:
             raise InputError("FAIRSLOT_REDIS must be a URL like redis://host:6379/0") from None
         # Offsets mean nothing on another cluster.
         self._prefix = f"fairslot:{FORMAT}:{cluster_id}"
-        self._save, self._load, self._answer = map(self._redis.register_script, (_SAVE, _LOAD, _ANSWER))
+        self._save, self._load = map(self._redis.register_script, (_SAVE, _LOAD))
+        self.floors: dict[tuple[str, int], int] = {}
+        """By service and partition, an offset that is known to have been reached. No older view is read."""
 
     async def close(self) -> None:
         await self._redis.aclose()
@@ -92,13 +97,25 @@ class Store:
 
     # For the workers.
 
-    async def save(self, service: str, partition: int, since: int, offset: int, fields: Mapping[str, bytes]) -> str:
-        """Writes what changed from offset `since` to `offset`, and says how that went.
+    async def save(
+        self,
+        service: str,
+        partition: int,
+        since: tuple[int, int],
+        offset: int,
+        fields: Mapping[str, bytes],
+        answers: Sequence[Answer],
+    ) -> str:
+        """Writes what changed from `since`, an offset and a checkpoint, to `offset`, and says how that went.
 
         `overtaken`: another replica has written something newer. `lost`: Redis no longer has all up to `since`.
+        The answers go in the same step, as no record before a checkpoint is read again. A request's first one stands.
         """
-        arguments: list[Any] = [since, offset, *chain.from_iterable(fields.items())]
-        return str((await self._save([self._key(service, partition)], arguments)).decode())
+        keys = [self._key(service, partition), *(self._key("answer", each.request) for each in answers)]
+        terms = [(str(each.status), str(int(each.expires_at.timestamp()))) for each in answers]
+        change = json.dumps({"since": since, "offset": offset, "answers": terms})
+        arguments: list[Any] = [change, *(each.body for each in answers), "offset", offset, *chain(*fields.items())]
+        return str((await self._save(keys, arguments)).decode())
 
     async def load(self, service: str, partition: int) -> tuple[int, dict[str, bytes]]:
         """The checkpoint's offset, or -1 if there is none, and the states at it."""
@@ -108,18 +125,19 @@ class Store:
     async def forget(self, service: str, partition: int) -> None:
         await self._redis.delete(self._key(service, partition))
 
-    async def answer(self, answer: Answer) -> None:
-        """The first answer to a request stands."""
-        arguments: list[Any] = [answer.status, answer.body, int(answer.expires_at.timestamp())]
-        await self._answer([self._key("answer", answer.request)], arguments)
-
     # For the preference collector.
 
     async def read(self, service: str, partition: int, *fields: str) -> list[bytes | None]:
+        floor = self.floors.get((service, partition), 0)
         offset, *values = await self._redis.hmget(self._key(service, partition), "offset", *fields)
-        if offset is None:
+        # A Redis that is back from an older snapshot would undo decisions, and bring revoked tokens back to life.
+        if offset is None or int(offset) < floor:
             raise UnavailableError(f"the {service} service is still building its views in Redis")
+        self.raise_floor(service, partition, int(offset))
         return list(values)
+
+    def raise_floor(self, service: str, partition: int, offset: int) -> None:
+        self.floors[service, partition] = max(offset, self.floors.get((service, partition), 0))
 
     async def offsets(self, service: str, partitions: Sequence[int]) -> list[int]:
         """How far the service has come on each; -1 where it has written nothing."""

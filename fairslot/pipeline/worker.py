@@ -2,6 +2,7 @@
 
 import asyncio
 import tempfile
+import time
 from contextlib import AsyncExitStack
 from datetime import UTC, datetime
 from functools import partial
@@ -10,11 +11,12 @@ from typing import Any, Generic
 import faust
 import mode
 
+from fairslot.errors import UnavailableError
 from fairslot.pipeline.broker import Broker, connection, tls_context
 from fairslot.pipeline.health import health_routes
 from fairslot.pipeline.messages import Received
 from fairslot.pipeline.partition import Partition
-from fairslot.pipeline.patience import patiently, waiting
+from fairslot.pipeline.patience import KAFKA_SECONDS, PATIENCE_SECONDS, patiently, waiting
 from fairslot.pipeline.process import run_process
 from fairslot.pipeline.service import Effects, S, Service
 from fairslot.pipeline.store import Store
@@ -22,6 +24,7 @@ from fairslot.pipeline.telemetry import LAG, RECORD_SECONDS, log
 from fairslot.settings import Settings
 
 TICK_SECONDS = 0.25
+WATCH_SECONDS = 1
 
 
 def run(service: Service[S]) -> None:
@@ -36,6 +39,7 @@ class Worker(Generic[S]):
         self._turn = asyncio.Lock()
         self._joined = False
         self._ready = False
+        self._handled = 0
         self._failure: asyncio.Future[None] = asyncio.get_running_loop().create_future()
 
     async def work(self, stopping: asyncio.Event) -> None:
@@ -50,7 +54,7 @@ class Worker(Generic[S]):
 
             self._app = self._faust_app(exits.enter_context(tempfile.TemporaryDirectory()))
             exits.push_async_callback(self._app.stop)
-            jobs = (self._run_faust(), self._tick(), stopping.wait())
+            jobs = (self._run_faust(), self._tick(), self._watch(), stopping.wait())
             tasks: list[asyncio.Future[Any]] = [asyncio.create_task(job) for job in jobs]
             done, _ = await asyncio.wait([*tasks, self._failure], return_when=asyncio.FIRST_COMPLETED)
             self._ready = False
@@ -82,6 +86,7 @@ class Worker(Generic[S]):
                 self._failure.set_exception(error)
                 raise
             event.ack()
+            self._handled += 1
 
     async def _partition(self, number: int) -> Partition[S]:
         if number not in self._partitions:
@@ -92,31 +97,41 @@ class Worker(Generic[S]):
 
     async def _tick(self) -> None:
         """All that must happen with no new record: catching up, checkpoints, rebuilding Redis, and alarms."""
+        in_group_at = time.monotonic()
         while True:
             await asyncio.sleep(TICK_SECONDS)
             if not self._joined or self._app.rebalancing:
+                if time.monotonic() - in_group_at > PATIENCE_SECONDS + 2 * self._settings.session_timeout:
+                    raise UnavailableError(f"could not join the group {self._service.group}")
                 continue
             async with self._turn:
-                assigned = {place.partition: place for place in self._app.consumer.assignment()}
+                assigned = sorted(place.partition for place in self._app.consumer.assignment())
                 self._partitions = {number: each for number, each in self._partitions.items() if number in assigned}
-                lag = 0
-                for number, place in assigned.items():
+                for number in assigned:
                     partition = await self._partition(number)
                     await partition.save(checkpoint=True)
-                    lag += max((self._highwater(place) or 0) - partition.offset, 0)
                     now = datetime.now(UTC)
                     if due := [m for state in partition.states.values() if (m := self._service.alarm(state, now))]:
                         await patiently("publish", partial(partition.publish, Effects(messages=due)))
-                LAG.set(lag)
             if not self._ready:
-                log.info("ready", partitions=sorted(assigned))
-            self._ready = True
+                log.info("ready", partitions=assigned)
+            self._ready, in_group_at = True, time.monotonic()
 
-    def _highwater(self, place: Any) -> int | None:
-        try:
-            return self._app.consumer.highwater(place)
-        except AssertionError:  # aiokafka's way to say that the partition has just been taken away.
-            return None
+    async def _watch(self) -> None:
+        """Asks where the topic ends. Faust says nothing of an outage, or of a last record that it dropped."""
+        while True:
+            handled = self._handled
+            ends = await patiently("reach Kafka", self._end_offsets)
+            LAG.set(sum(max(ends[number] - each.offset, 0) for number, each in self._partitions.items()))
+            await asyncio.sleep(WATCH_SECONDS)
+            if handled == self._handled and not (self._turn.locked() or self._app.rebalancing):
+                async with self._turn:
+                    for number, partition in self._partitions.items():
+                        await partition.reach(ends[number])
+
+    async def _end_offsets(self) -> list[int]:
+        async with asyncio.timeout(KAFKA_SECONDS):
+            return await self._broker.end_offsets(self._service.topic)
 
     def _faust_app(self, folder: str) -> faust.App:
         settings = self._settings

@@ -27,20 +27,28 @@ async def serve(settings: Settings, stopping: asyncio.Event) -> None:
     collector = Collector(settings, stopping=stopping)
     server = Server(
         uvicorn.Config(
-            create_app(collector), log_config=None, access_log=False, timeout_graceful_shutdown=2, timeout_keep_alive=75
+            create_app(collector), log_config=None, access_log=False, timeout_graceful_shutdown=4, timeout_keep_alive=75
         )
     )
     # Listening comes first, so that /livez answers, and the rest says 503, while Kafka is away.
     serving = asyncio.create_task(server.serve([listen(settings, 8000)]))
     serving.add_done_callback(lambda _: stopping.set())
     broker = await patiently("reach Kafka", partial(Broker.connect, settings))
-    collector.connected = Gateway(broker, Store(settings, broker.cluster_id))
+    gateway = Gateway(broker, Store(settings, broker.cluster_id))
+    await patiently("reach Kafka", gateway.start)
+    watching = asyncio.create_task(gateway.watch())
+    watching.add_done_callback(lambda _: stopping.set())
+    collector.connected = gateway
     log.info("ready")
 
     await stopping.wait()
+    if watching.done():
+        watching.result()
+    watching.cancel()
+    gateway.leave()
     server.should_exit = True
     await serving
-    await collector.gateway.close()
+    await gateway.close()
 
 
 run_process("preference-collector", serve)
