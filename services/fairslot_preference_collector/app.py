@@ -7,6 +7,7 @@ from fastapi import APIRouter, FastAPI, Request, Security
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from fastapi.security import HTTPBearer
+from starlette.routing import Match, Mount
 
 from fairslot_preference_collector.console import mount_console
 from fairslot_preference_collector.context import Collector
@@ -37,7 +38,7 @@ def create_app(collector: Collector) -> FastAPI:
         redoc_url=None,
         redirect_slashes=False,
         generate_unique_id_function=lambda route: route.name,
-        exception_handlers={RequestValidationError: _bad_input},
+        exception_handlers={RequestValidationError: _bad_input, 405: _wrong_method},
     )
     app.state.collector = collector
     responses: dict[int | str, dict[str, Any]] = {
@@ -56,9 +57,22 @@ def create_app(collector: Collector) -> FastAPI:
 
 async def _bad_input(_: Request, error: RequestValidationError) -> JSONResponse:
     faults = [fault | {"loc": fault["loc"][1:] or fault["loc"]} for fault in error.errors()]
+    too_long = [fault for fault in faults if fault["type"] == "too_long"]
     if faults[0]["type"] == "json_invalid":
         detail = f"the body is not valid JSON: {faults[0]['ctx']['error']}, at character {faults[0]['loc'][0]}"
     else:
-        detail = describe_faults(faults)
-    status = 413 if any(fault["type"] == "too_long" for fault in faults) else 422
-    return JSONResponse({"detail": detail.encode(errors="replace").decode()}, status)
+        detail = describe_faults(too_long or faults)
+    return JSONResponse({"detail": detail.encode(errors="replace").decode()}, 413 if too_long else 422)
+
+
+async def _wrong_method(request: Request, _: Exception) -> JSONResponse:
+    """Starlette's `Allow` names the methods of the path's first route only."""
+
+    def takes(method: str) -> bool:
+        scope = {"type": "http", "method": method, "path": request.scope["path"]}
+        return any(
+            route.matches(scope)[0] is Match.FULL for route in request.app.routes if not isinstance(route, Mount)
+        )
+
+    allowed = ", ".join(filter(takes, ("GET", "POST", "PUT", "DELETE"))) or "GET"
+    return JSONResponse({"detail": f"this path takes {allowed}"}, 405, {"Allow": allowed})

@@ -2,9 +2,11 @@
 
 import asyncio
 import hashlib
+import math
 import secrets
+import time
 from collections import Counter
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Annotated, Any
@@ -14,13 +16,13 @@ from limits import RateLimitItem
 from limits.storage import MemoryStorage
 from limits.strategies import FixedWindowRateLimiter
 
-from fairslot.errors import UnavailableError
+from fairslot.errors import InputError, UnavailableError
 from fairslot.negotiation.state import Negotiation
 from fairslot.pipeline.tokens import Bearer
 from fairslot.settings import Settings
 from fairslot_preference_collector.gateway import Gateway
 from fairslot_schemas import log
-from fairslot_schemas.base import FcaName
+from fairslot_schemas.base import FcaName, Input
 
 
 @dataclass
@@ -39,7 +41,8 @@ class Collector:
 
     def limit(self, rate: RateLimitItem, bearer: Bearer, what: str) -> None:
         if not self._limiter.hit(rate, what, bearer.subject):
-            raise HTTPException(429, f"too many {what}: the limit is {rate}", {"Retry-After": "1"})
+            wait = math.ceil(self._limiter.get_window_stats(rate, what, bearer.subject).reset_time - time.time())
+            raise HTTPException(429, f"too many {what}: the limit is {rate}", {"Retry-After": str(max(wait, 1))})
 
 
 async def _collector(request: Request) -> Collector:
@@ -87,6 +90,23 @@ async def _state(fca: Fca, here: Here) -> Negotiation:
 State = Annotated[Negotiation, Depends(_state)]
 
 
+async def require_true_flags(request: Request, body: Input) -> None:
+    """The models also read CSV, and so are lenient enough to take `"seed": false` for the seed 0."""
+    if await request.body() and (fault := next(_confusions(await request.json(), body, ""), None)):
+        raise InputError(fault)
+
+
+def _confusions(sent: object, read: Any, path: str) -> Iterator[str]:
+    if isinstance(sent, dict):
+        for name, value in sent.items():
+            yield from _confusions(value, getattr(read, name), f"{path}.{name}")
+    elif isinstance(sent, list):
+        for index, value in enumerate(sent):
+            yield from _confusions(value, read[index], f"{path}[{index}]")
+    elif isinstance(sent, bool) != isinstance(read, bool):
+        yield f"{path[1:]} should be {'true or false' if isinstance(read, bool) else 'a number, not true or false'}"
+
+
 @dataclass
 class Asker:
     here: Here
@@ -97,6 +117,10 @@ class Asker:
     ] = None
 
     async def __call__(self, kind: type[log.Request], fca: str, **fields: Any) -> Response:
+        for body in fields.values():
+            if isinstance(body, Input):
+                await require_true_flags(self.request, body)
+
         async def given() -> dict[str, Any]:
             return fields
 

@@ -13,7 +13,16 @@ from fairslot.negotiation import views
 from fairslot.negotiation.decisions import require_book, require_round
 from fairslot.negotiation.odds import odds
 from fairslot.negotiation.state import RefusalError
-from fairslot_preference_collector.context import Ask, Caller, Fca, Here, NamedCarrier, OwnCarrier, State
+from fairslot_preference_collector.context import (
+    Ask,
+    Caller,
+    Fca,
+    Here,
+    NamedCarrier,
+    OwnCarrier,
+    State,
+    require_true_flags,
+)
 from fairslot_schemas import Preferences, log
 from fairslot_schemas.positions import Position
 from fairslot_schemas.requests import Hold, Offer, Substitution, Withdrawal
@@ -51,9 +60,12 @@ async def read_draft(carrier: OwnCarrier, state: State, request: Request) -> Pre
 
 
 @router.post("/what-if")
-async def what_if(carrier: OwnCarrier, state: State, draft: Preferences, here: Here, caller: Caller) -> Odds:
+async def what_if(
+    carrier: OwnCarrier, state: State, draft: Preferences, here: Here, caller: Caller, request: Request
+) -> Odds:
     """Each flight's odds in a fresh draw under this draft, as `priority` and as `volume`."""
     here.limit(WHAT_IFS, caller, "what-ifs")
+    await require_true_flags(request, draft)
     if fault := misnamed_flights(carrier, draft.flights, state.known_flights):
         raise InputError(fault)
     return await asyncio.to_thread(odds, state, carrier, draft)

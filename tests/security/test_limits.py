@@ -1,0 +1,71 @@
+import asyncio
+import time
+from contextlib import AsyncExitStack, closing
+
+import pytest
+
+from fairslot.stack.stack import COLLECTOR, service
+from fairslot.stack.supervisor import Supervisor, free_port
+from fairslot_preference_collector.routes.carrier import WHAT_IFS
+from fairslot_preference_collector.routes.events import MOST_STREAMS
+from fairslot_schemas.base import MAX_FLIGHTS
+from tests.live import eventually
+from tests.scenarios import flight
+
+
+@pytest.fixture
+def strict_api(fairslot_stack, tmp_path):
+    """One more collector, whose limit even a slow machine can reach."""
+    port, settings = free_port(), fairslot_stack.settings.model_copy(update={"requests_per_second": 2})
+    with closing(Supervisor(tmp_path, print)) as supervisor:
+        supervisor.start(service(COLLECTOR, settings, port))
+        supervisor.wait_until_ready([COLLECTOR])
+        yield f"http://127.0.0.1:{port}"
+
+
+async def test_a_caller_over_the_rate_gets_429_for_a_moment_and_nobody_else_does(live, strict_api):
+    hasty, other = await live.http("A"), await live.http("B")
+    answers = await asyncio.gather(*(hasty.get(f"{strict_api}/v1/me") for _ in range(20)))
+    assert {each.status_code for each in answers} == {200, 429}
+    refused = next(each for each in answers if each.status_code == 429)
+    assert "2 per 1 second" in refused.json()["detail"] and refused.headers["Retry-After"] == "1"
+    assert (await other.get(f"{strict_api}/v1/me")).is_success
+
+    async def admitted():
+        return (await hasty.get(f"{strict_api}/v1/me")).is_success
+
+    await eventually(admitted)
+
+
+async def test_too_many_what_ifs_get_429_which_says_how_long_to_wait(live):
+    await live.open([flight("A1")])
+    http, began = await live.http(f"W{live.fca}"), time.monotonic()
+    draft = {"ranking": [{"flight": "none such"}]}  # It counts, and costs no draws.
+    answers = [await http.post(f"{live.path}/what-if", json=draft) for _ in range(WHAT_IFS.amount + 1)]
+    assert [each.status_code for each in answers] == [422] * WHAT_IFS.amount + [429]
+    assert 60 - (time.monotonic() - began) <= int(answers[-1].headers["Retry-After"]) <= 60
+    assert (await http.get(live.path)).is_success
+
+
+async def test_a_stream_too_many_gets_429_until_another_is_closed(live):
+    http = await live.http(f"S{live.fca}")
+
+    async def status():
+        async with http.stream("GET", "/v1/events") as answer:
+            return answer.status_code
+
+    async with AsyncExitStack() as streams:
+        for _ in range(MOST_STREAMS):
+            assert (await streams.enter_async_context(http.stream("GET", "/v1/events"))).status_code == 200
+        assert await status() == 429
+
+    async def admitted():
+        return await status() == 200
+
+    await eventually(admitted)
+
+
+async def test_a_list_over_the_limit_gets_413_which_names_it_whatever_else_is_wrong(live):
+    body = {"ranking": [{}] * 5, "costs": [{"flight": "A1", "max_delay": 1}] * (MAX_FLIGHTS + 1)}
+    answer = await (await live.http("A")).put(f"{live.path}/preferences/A", json=body)
+    assert answer.status_code == 413 and answer.json()["detail"].startswith("costs")
