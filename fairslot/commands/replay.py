@@ -112,7 +112,6 @@ def _show(delivery: "Delivery") -> None:
             delays[given.carrier].append(given.delay)
     groups = carrier_of, delivery.late, allocation.unassigned, allocation.cancelled
     fleets, *without = (Counter(carrier_of[name] for name in names) for names in groups)
-    gaps = {code: account.value - account.fair_share for code, account in allocation.carriers.items()}
     print_table(
         f"{delivery.fca}, {plan.start:%Y-%m-%d %H:%M} to {plan.end:%H:%M}Z at {'/'.join(map(str, plan.rates))} an "
         f"hour: {allocation.method.upper()} with seed {allocation.seed}",
@@ -120,7 +119,8 @@ def _show(delivery: "Delivery") -> None:
         (
             (
                 *(code, fleets[code], len(delays[code]), *(count[code] for count in without)),
-                *(fmean(delays[code]) if delays[code] else None, account.fair_share, account.value, gaps[code]),
+                *(fmean(delays[code]) if delays[code] else None, account.fair_share, account.value),
+                account.value - account.fair_share,
             )
             for code, account in allocation.carriers.items()
         ),
@@ -129,10 +129,9 @@ def _show(delivery: "Delivery") -> None:
         f"{delivery.lists} flight lists, {delivery.revisions} revisions and {delivery.compressions} compressions "
         f"made {delivery.events:,} events on the carriers' topics."
     ]
-    if sizes := [abs(gap) for gap in gaps.values()]:
-        lines.append(
-            f"A carrier's value ends {fmean(sizes):.2f} from its share on average, and {max(sizes):.2f} at most."
-        )
+    for when, accounts in (("At the draw", delivery.at_draw), ("At the end", allocation.carriers)):
+        if gaps := [abs(account.value - account.fair_share) for account in accounts.values()]:
+            lines.append(f"{when}, value is {fmean(gaps):.2f} from share on average, and {max(gaps):.2f} at most.")
     if delivery.late and not (delivery.revisions or delivery.compressions):
         lines.append("Late flights hold slots that they cannot make; --revise-every 30 would move them.")
     stdout.print("\n".join(lines) + "\n", soft_wrap=True)

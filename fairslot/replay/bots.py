@@ -11,6 +11,7 @@ from fairslot.client import RefusedError
 from fairslot.errors import UnavailableError
 from fairslot.replay.desk import Desk
 from fairslot.replay.playback import Cast
+from fairslot_schemas import Preferences
 from fairslot_schemas.positions import Position
 from fairslot_schemas.requests import Offer
 
@@ -40,7 +41,7 @@ class Bots:
         for code in sorted({*status.carriers} - {*status.submitted, self._human}):
             carrier = await self._cast.carrier(code)
             own = [each.flight for each in await carrier.flights(self._fca)]
-            await carrier.submit(self._fca, self._model.preferences(own)[code])
+            await carrier.submit(self._fca, self._model.preferences(own).get(code, Preferences()))
         if status.stage != "allocated":
             return
         desks = {code: await self._desk(code) for code in status.carriers}

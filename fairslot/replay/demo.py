@@ -4,12 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime, timedelta
 
-from fairslot.allocation.cost_model import CostModel
 from fairslot.allocation.costs import cost_per_minute, delay_cost
 from fairslot.allocation.rbs import rbs
 from fairslot.replay.day import History, Notice
 from fairslot.replay.playback import Playback
-from fairslot.replay.script import Script
+from fairslot.replay.script import RunningCosts, Script
 from fairslot_schemas import Allocation, Flight, Program, Scenario
 from fairslot_schemas.requests import Plan
 
@@ -24,7 +23,7 @@ LAST_LIST = PLAN.start + timedelta(minutes=30)
 
 
 def demo_script(flights: Iterable[Flight], seed: int) -> Script:
-    return Script(FCA, History(flights, Notice()), PLAN, DRAW_AT, CostModel(seed))
+    return Script(FCA, History(flights, Notice()), PLAN, DRAW_AT, RunningCosts(seed))
 
 
 def drawn_scenario(playback: Playback) -> Scenario:

@@ -22,9 +22,10 @@ class Desk:
 
     def __init__(self, position: Position, statuses: Iterable[FlightStatus], model: CostModel) -> None:
         assert position.issued_at, "there is no position to act on before the first flight list"
-        self.position, self._now, self._model = position, position.issued_at, model
+        self.position, self._now = position, position.issued_at
         settled = {*position.frozen, *position.cancelled}
         self.flights = {s.flight.id: s.flight for s in statuses if not (s.flight.id in settled or s.flight.exempt)}
+        self._costs = {name: model.cost(flight) for name, flight in self.flights.items()}
         self._given = {given.flight: given for given in position.assignments if given.flight in self.flights}
         self._slots = {name: given.slot for name, given in self._given.items()}
 
@@ -35,7 +36,7 @@ class Desk:
     def _cost(self, name: str, slot: datetime | None) -> float:
         """Infinite for a slot that the flight cannot make or would not wait for."""
         flight = self.flights[name]
-        cost, delay = self._model.cost(flight), None if slot is None else (slot - flight.entry) / MINUTE
+        cost, delay = self._costs[name], None if slot is None else (slot - flight.entry) / MINUTE
         if slot and slot != self._slots.get(name) and (slot < self.earliest(name) or (delay or 0) > cost.max_delay):
             return inf
         return delay_cost(delay, cost_per_minute(flight, cost), cost.max_delay)
@@ -80,12 +81,12 @@ class Desk:
             return None
         down_from, up_from = maker._slots[down.flight], maker._slots[up.flight]
         first = max(maker.earliest(up.flight), up.earliest or self._now)
-        best: tuple[float, Offer | None] = (-1e-9, None)
-        for later, earlier in permutations(self._tradable(), 2):
-            given_up, left = self._slots[later], self._slots[earlier]
-            if first <= given_up < up_from and given_up <= (up.latest or given_up) and down_from < left <= down.latest:
-                saved = self._saving(later, up_from) + self._saving(earlier, down_from)
-                if saved > best[0]:
-                    terms = Later(flight=later, latest=up_from), Earlier(flight=earlier, latest=down_from)
-                    best = saved, Offer(later=terms[0], earlier=terms[1])
-        return best[1]
+        own = {name: self._slots[name] for name in self._tradable()}
+        last = min(up.latest or up_from, up_from - timedelta.resolution)
+        losses = {name: -self._saving(name, up_from) for name, slot in own.items() if first <= slot <= last}
+        gains = {name: self._saving(name, down_from) for name, slot in own.items() if down_from < slot <= down.latest}
+        pairs = [(gains[earlier] - losses[later], later, earlier) for later, earlier in product(losses, gains)]
+        saved, later, earlier = max((pair for pair in pairs if pair[1] != pair[2]), default=(-inf, "", ""))
+        if saved < 0:
+            return None
+        return Offer(later=Later(flight=later, latest=up_from), earlier=Earlier(flight=earlier, latest=down_from))

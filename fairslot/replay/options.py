@@ -11,7 +11,6 @@ from typing import Annotated, Any
 
 import typer
 
-from fairslot.allocation.cost_model import CostModel
 from fairslot.commands._inputs import Reading, option_group, parse_time, warn
 from fairslot.commands._scenario import ProgramOptions
 from fairslot.data import demo_day
@@ -19,7 +18,7 @@ from fairslot.errors import InputError
 from fairslot.formats.options import ReadOptions
 from fairslot.formats.report import naming, quote
 from fairslot.replay.day import STEP, Notice, Recording, on_the_step, steps
-from fairslot.replay.script import Script
+from fairslot.replay.script import RunningCosts, Script
 from fairslot.replay.sources import LONGEST_DAY, read_days
 from fairslot_schemas import Flight, Scenario
 from fairslot_schemas.allocation import Method
@@ -64,7 +63,7 @@ class DayOptions:
         reading = Reading(flights=list(everyone.values()), scenario=scenario)
         filed = replace(program, priority=None).submissions(reading, options)
         named = replace(program, preferences=None).submissions(replace(reading, scenario=None), options)
-        model = CostModel(seed)
+        model = RunningCosts(seed)
 
         scripts = []
         for fca, (day, _) in days.items():

@@ -116,7 +116,7 @@ class Playback:
         return allocation
 
     async def _submit(self) -> None:
-        """A carrier submits again only when flights of its own have come or gone."""
+        """A carrier submits again only when its flights have come, gone or been delayed."""
         for code, preferences in self.script.submissions(self.listed).items():
             if self.submitted.get(code) != preferences:
                 await (await self.cast.carrier(code)).submit(self.script.fca, preferences)

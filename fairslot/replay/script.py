@@ -6,9 +6,21 @@ from datetime import datetime, timedelta
 
 from fairslot.allocation.cost_model import CostModel
 from fairslot.replay.day import STEP, Day
-from fairslot_schemas import Flight, Preferences
+from fairslot_schemas import Flight, FlightCost, Preferences
 from fairslot_schemas.allocation import Method
+from fairslot_schemas.preferences import MAX_MINUTES
 from fairslot_schemas.requests import Plan
+
+
+class RunningCosts(CostModel):
+    """A carrier that reports a delay and flies on has accepted that delay, so its limit counts from there."""
+
+    def cost(self, flight: Flight) -> FlightCost:
+        cost, own_delay = super().cost(flight), (flight.ready - flight.entry) / timedelta(minutes=1)
+        return cost.model_copy(update={"max_delay": min(cost.max_delay + own_delay, MAX_MINUTES)})
+
+    def describe(self) -> str:
+        return f"{super().describe()} A delay that a flight reports is added to its limit."
 
 
 @dataclass(frozen=True)

@@ -32,7 +32,7 @@ def open_venue(data_dir: Path | None, port: int | None, progress: Callable[[str]
                 "leave them out, or unset FAIRSLOT_API, FAIRSLOT_TOKEN and FAIRSLOT_KAFKA"
             )
         venue = Venue(settings.api, settings.require("token"), settings.kafka)
-        progress(f"Using the stack at {settings.api}")
+        progress(f"Using the stack at {settings.api}, as FAIRSLOT_API and FAIRSLOT_TOKEN say")
         yield venue
     else:
         from fairslot.stack import Stack

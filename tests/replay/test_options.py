@@ -8,7 +8,7 @@ from fairslot.commands._scenario import ProgramOptions
 from fairslot.errors import InputError
 from fairslot.formats.options import ReadOptions
 from fairslot.replay.options import DayOptions
-from tests.scenarios import at
+from tests.scenarios import at, flight
 
 HEADER = "id,carrier,entry\n"
 LIST = HEADER + "A1,A,2025-07-18T18:00Z\nA2,A,2025-07-18T23:00Z\nB1,B,2025-07-18T18:10Z\n"
@@ -75,3 +75,9 @@ def test_revisions_come_at_their_interval_from_the_draw_to_the_programs_end(make
 def test_a_day_that_cannot_be_played_is_refused_with_the_cause(make, given, message):
     with pytest.raises(InputError, match=message):
         make(**given)
+
+
+def test_a_played_carrier_adds_a_reported_delay_to_its_limit(make):
+    (script,), _ = make()
+    on_time, delayed = (script.submissions([flight("A1", earliest_entry=at(late))])["A"] for late in (0, 200))
+    assert delayed.costs[0].max_delay == on_time.costs[0].max_delay + 200
