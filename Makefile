@@ -10,6 +10,10 @@ demo: $(READY)
 test: $(READY)
 	$(BIN)/pytest
 
+# Needs Docker: the pipeline's tests on testcontainers, and a whole program through the Compose file.
+test-containers: $(READY)
+	$(BIN)/pytest --fairslot-containers tests/deploy/test_compose.py tests/pipeline
+
 lint: $(READY)
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
