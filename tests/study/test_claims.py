@@ -79,3 +79,13 @@ def test_a_lie_that_the_search_finds_pays_off_in_real_allocations():
         )
 
     assert saved(lie) > saved(truth)
+
+
+@pytest.mark.parametrize("leftover", [False, True])
+def test_turning_down_the_first_slot_secures_the_better_second(leftover):
+    costs = [{"flight": "A1", "seats": 200, "max_delay": 30}, {"flight": "A2", "seats": 50, "max_delay": 60}]
+    rival = [{"flight": name, "max_delay": 90} for name in ("B1", "B2")]
+    flights = [flight("A1"), flight("A2", 20), flight("B1"), flight("B2", 20)]
+    given = scenario(flights, [0, 20], preferences={"A": {"costs": costs}, "B": {"costs": rival}})
+    found = breaches(claims.truthfulness(given, leftover))[claims.NO_DOMINANCE]
+    assert "1,222 by the truth and 1,665 by the lie" in found.breach
