@@ -1,4 +1,4 @@
-"""Carries out a plan. The three deployments run side by side, as most of a fault is waiting."""
+"""Carries out a plan. Several deployments run side by side, as most of a fault is waiting."""
 
 import asyncio
 import time
@@ -11,7 +11,7 @@ from typing import Any
 
 from chaos.plan import Fault
 from chaos.scene import Scene, staged
-from chaos.sites import Site
+from chaos.sites import Replicated, Site
 from chaos.waiting import BrokenPromiseError, until
 from fairslot.errors import UnavailableError
 
@@ -51,12 +51,14 @@ class Run:
     async def carry_out(self, faults: Sequence[Fault]) -> Report:
         async with asyncio.TaskGroup() as group:
             for kind in dict.fromkeys(fault.site for fault in faults):
-                group.create_task(self._on_site(kind, [fault for fault in faults if fault.site is kind]))
+                own, lanes = [fault for fault in faults if fault.site is kind], 2 if kind is Replicated else 1
+                for lane in range(lanes):
+                    group.create_task(self._in_turn(kind, lane, own[lane::lanes]))
         return self.report
 
-    async def _on_site(self, kind: type[Site], faults: Sequence[Fault]) -> None:
+    async def _in_turn(self, kind: type[Site], lane: int, faults: Sequence[Fault]) -> None:
         for first in range(0, len(faults), FAULTS_A_SCENE):
-            name = f"{kind.__name__}-{first}"
+            name = f"{kind.__name__}-{lane}-{first}"
             try:
                 async with staged(kind(self.folder / name, self.acknowledge_early), f"{self.seed} {name}") as scene:
                     for fault in faults[first : first + FAULTS_A_SCENE]:
@@ -72,7 +74,7 @@ class Run:
 
     async def _strike(self, scene: Scene[Any], fault: Fault) -> None:
         self.report.faults[fault.kind] += 1
-        self.say(f"{self.report.faults.total():4} {fault}")
+        self.say(f"{self.report.faults.total():4} {fault} ({scene.site.folder.name})")
         began = time.monotonic()
         targets: list[tuple[str, ...]] = [(service,) for service in fault.services] or [()]
         await asyncio.gather(*(fault.strike(scene, *target) for target in targets))

@@ -95,7 +95,7 @@ class Feed:
         return (await self._rig.api.send("PUT", self.path, plan)).raise_for_status().json()
 
 
-@pytest_asyncio.fixture(scope="module", loop_scope="module")
+@pytest_asyncio.fixture(scope="package", loop_scope="package")
 async def rig(tmp_path_factory):
     async with Rig(tmp_path_factory.mktemp("rig")) as site:
         yield site

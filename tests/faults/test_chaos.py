@@ -7,17 +7,32 @@ import pytest
 
 from chaos.plan import KINDS, plan
 
+RUNS = {
+    "sound": ["--faults", str(len(KINDS)), "--seed", "1"],
+    "faulty": ["--acknowledge-early", "--only", "kill-while-publishing", "--faults", "1"],
+}
+pytestmark = pytest.mark.timeout(900)
 
-def chaos(tmp_path, *arguments):
-    command = [sys.executable, "-m", "chaos", "--json", "--folder", tmp_path, *map(str, arguments)]
-    done = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, text=True)
-    assert done.stdout, done.stderr
-    return done.returncode, json.loads(done.stdout)
+
+@pytest.fixture(scope="module")
+def chaos(tmp_path_factory):
+    """Starts both runs at once, as they mostly wait. Gives a run's exit status and its report."""
+    command = [sys.executable, "-m", "chaos", "--json", "--folder", tmp_path_factory.mktemp("chaos")]
+    root = Path(__file__).parents[2]
+    runs = {name: subprocess.Popen([*command, *more], cwd=root, stdout=subprocess.PIPE) for name, more in RUNS.items()}
+
+    def result(name):
+        report, _ = runs[name].communicate()
+        return runs[name].returncode, json.loads(report)
+
+    yield result
+    for run in runs.values():
+        run.kill()
+        run.wait()
 
 
-@pytest.mark.timeout(900)
-def test_nothing_is_lost_to_any_kind_of_fault(tmp_path):
-    status, report = chaos(tmp_path, "--faults", len(KINDS), "--seed", 1)
+def test_nothing_is_lost_to_any_kind_of_fault(chaos):
+    status, report = chaos("sound")
     assert (status, report["broken"]) == (0, [])
     assert report["faults"] == {each.kind: 1 for each in KINDS}
     assert report["repeats"] > 0
@@ -28,8 +43,8 @@ def test_nothing_is_lost_to_any_kind_of_fault(tmp_path):
     }
 
 
-def test_the_audit_catches_a_worker_that_acknowledges_early(tmp_path):
-    status, report = chaos(tmp_path, "--acknowledge-early", "--only", "kill-while-publishing", "--faults", 1)
+def test_the_audit_catches_a_worker_that_acknowledges_early(chaos):
+    status, report = chaos("faulty")
     (broken,) = report["broken"]
     assert status == 1 and ("the ledger has" in broken or "a fault-free fold gives" in broken)
 

@@ -16,7 +16,7 @@ from fairslot_fair_share.service import SERVICE
 from fairslot_schemas import topics
 from tests.live import eventually
 
-pytestmark = pytest.mark.asyncio(loop_scope="module")
+pytestmark = pytest.mark.asyncio(loop_scope="package")
 
 
 async def fair_share_replica(rig, feed):

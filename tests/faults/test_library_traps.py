@@ -24,7 +24,7 @@ from fairslot_schemas import topics
 from tests.live import eventually
 from tests.scenarios import fleet
 
-pytestmark = pytest.mark.asyncio(loop_scope="module")
+pytestmark = pytest.mark.asyncio(loop_scope="package")
 
 
 async def listed(feed):
