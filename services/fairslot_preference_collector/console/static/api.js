@@ -25,7 +25,11 @@ async function request(method, route, body, headers = {}) {
   try {
     response = await fetch(`../v1/${route}`, {
       method,
-      headers: { Authorization: `Bearer ${token}`, "Content-Type": isFile ? "text/csv" : "application/json", ...headers },
+      headers: {
+        Authorization: `Bearer ${token}`,
+        "Content-Type": isFile ? "text/csv" : "application/json",
+        ...headers,
+      },
       body: isFile ? body : JSON.stringify(body),
       cache: "no-store",
       signal: AbortSignal.timeout(1000 * (method === "GET" ? READ_SECONDS : DECISION_SECONDS)),

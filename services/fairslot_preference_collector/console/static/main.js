@@ -10,7 +10,9 @@ import { linkTo, useSession } from "./session.js";
 
 function Console() {
   const { token, notice, fca, view } = useSession();
-  return token ? html`<${SignedIn} key=${token} fca=${fca} view=${view} />` : html`<${SignIn} notice=${notice} />`;
+  return token
+    ? html`<${SignedIn} key=${token} fca=${fca} view=${view} />`
+    : html`<${SignIn} notice=${notice} />`;
 }
 
 async function loadDirectory(last) {
@@ -26,7 +28,8 @@ function SignedIn({ fca, view }) {
     if (fca === null && shown) location.replace(linkTo({ fca: shown }));
   }, [fca, shown]);
 
-  if (!value) return html`<${Connecting} error=${error} />`;
+  if (!value)
+    return html`<${Connecting} error=${error} />`;
   const { carrier } = value.me;
   const Page = carrier === null ? ManagerPage : CarrierPage;
   const place = { carrier, fca: shown ?? "", fcas: value.fcas, view, error };
@@ -35,4 +38,7 @@ function SignedIn({ fca, view }) {
 
 // A chart draws its text once, so the font must be there first.
 await document.fonts.load("1rem Inter").catch(reportError);
-render(html`<${Console} />`, document.getElementById("console"));
+render(
+  html`<${Console} />`,
+  document.getElementById("console"),
+);

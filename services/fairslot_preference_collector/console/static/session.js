@@ -22,7 +22,8 @@ export function signOut(why = null) {
   announce();
 }
 
-export const signInLink = (token, fca) => new URL(`#${new URLSearchParams({ token, ...(fca && { fca }) })}`, location).href;
+export const signInLink = (token, fca) =>
+  new URL(`#${new URLSearchParams({ token, ...(fca && { fca }) })}`, location).href;
 
 /** The address of this page with another `fca` or `view`. */
 export const linkTo = (changes) => `#${new URLSearchParams({ ...Object.fromEntries(address()), ...changes })}`;

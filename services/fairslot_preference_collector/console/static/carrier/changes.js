@@ -17,18 +17,24 @@ export function Changes({ flights }) {
     const moved = flights
       .map((flight) => ({ flight, from: before.get(flight.id)?.slot ?? null }))
       .filter(({ flight, from }) => flight.slot !== from);
-    if (moved.length) setLog((log) => ({ changes: [...moved, ...log.changes].slice(0, KEPT), count: log.count + moved.length }));
+    if (moved.length)
+      setLog((log) => ({ changes: [...moved, ...log.changes].slice(0, KEPT), count: log.count + moved.length }));
   }, [flights]);
 
   if (!count) return null;
-  const slot = (time) => (time ? clock(time) : "no slot");
+  const move = (from, to) =>
+    from && to ? `moved from ${clock(from)} to ${clock(to)}` : to ? `got ${clock(to)}` : `left ${clock(from)}`;
   return html`
     <${Block} title="Latest moves">
       <ul class="items">
         ${changes.map(
           ({ flight, from }) => html`
             <li>
-              <p><b>${flight.name}</b> ${slot(from)} to ${slot(flight.slot)}<br /><small class="quiet">${sentence(flight.why ?? "moved")}</small></p>
+              <p>
+                <b>${flight.name}</b> ${move(from, flight.slot)}
+                <br />
+                <small class="quiet">${sentence(flight.why ?? "moved")}</small>
+              </p>
             </li>
           `,
         )}

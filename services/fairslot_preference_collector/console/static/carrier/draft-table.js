@@ -16,9 +16,10 @@ export function DraftTable({ draft, rows, odds, onEdit }) {
 
   const limit = (title, field) => ({
     title,
-    rems: 6.25,
+    rems: field === "first" ? 6.5 : 5.75,
     kind: field === "first" ? "apart" : "",
-    cell: (row, at) => input(row, title, field, row[field], "any", (text) => limited(draft, rows, at, { [field]: text })),
+    cell: (row, at) =>
+      input(row, title, field, row[field], "any", (text) => limited(draft, rows, at, { [field]: text })),
   });
   const cost = (title, field, placeholder) => ({
     title,
@@ -30,8 +31,14 @@ export function DraftTable({ draft, rows, odds, onEdit }) {
         : input(row, title, field, row.cost[field], placeholder(row), (text) => priced(draft, row, { [field]: text })),
   });
   const input = (row, title, field, value, placeholder, change) => html`
-    <input aria-label="${title}, ${row.name}" aria-invalid=${faultOf(row)?.field === field} autocomplete="off"
-      placeholder=${placeholder} value=${value} onInput=${(event) => onEdit(change(event.target.value))} />
+    <input
+      aria-label="${title}, ${row.name}"
+      aria-invalid=${faultOf(row)?.field === field}
+      autocomplete="off"
+      placeholder=${placeholder}
+      value=${value}
+      onInput=${(event) => onEdit(change(event.target.value))}
+    />
   `;
   const bySeats = (row) => tenths(32 + 0.1 * (row.cost.seats ?? row.seats ?? 0));
   const edited = ranking
@@ -39,8 +46,15 @@ export function DraftTable({ draft, rows, odds, onEdit }) {
     : [...PLAIN, cost("Cost a minute", "perMinute", bySeats), cost("Longest delay", "maxDelay", () => "min")];
   const columns = [...edited, ...["priority", "volume"].flatMap((policy) => oddsColumns(odds, policy, draft.policy))];
   return html`
-    <${Table} key=${draft.basis} label="Draft" columns=${columns} rows=${rows} keyOf=${({ key }) => key}
-      selected=${reordering.lastMoved} rowProps=${ranking ? reordering.rowProps : undefined} />
+    <${Table}
+      key=${draft.basis}
+      label="Draft"
+      columns=${columns}
+      rows=${rows}
+      keyOf=${({ key }) => key}
+      selected=${reordering.lastMoved}
+      rowProps=${ranking ? reordering.rowProps : undefined}
+    />
     <p class="unseen" role="status">${reordering.said}</p>
   `;
 }
@@ -49,7 +63,10 @@ function oddsColumns(odds, policy, chosen) {
   const of = (row) => odds[policy]?.flights.get(row.id);
   const look = `${policy === chosen ? "chosen" : "quiet"} ${odds.stale ? "stale" : ""}`;
   const chance = (row) => html`
-    <span class="chance"><i style=${{ "--chance": of(row)?.chance ?? 0 }} /><span>${percent(of(row)?.chance)}</span></span>
+    <span class="chance">
+      <i style=${{ "--chance": of(row)?.chance ?? 0 }} />
+      <span>${percent(of(row)?.chance)}</span>
+    </span>
   `;
   return [
     { title: `${capital(policy)} odds`, rems: 7.5, kind: `group ${look}`, cell: chance },
@@ -75,13 +92,15 @@ function useReordering(rows, onMove) {
     if (to !== undefined) event.preventDefault();
     move(at, to, true);
   }
-  // A row loses the focus when it moves in the page, and after a long jump it is drawn only once the table has scrolled.
+  // A row that moves loses the focus, and after a long jump it is drawn only once the table has scrolled.
   useLayoutEffect(() => {
     if (refocus.current) queueMicrotask(() => handle.current?.focus({ preventScroll: true }));
   }, [last]);
 
   const button = (row, icon, label, from, to) => html`
-    <button class="bare" tabindex="-1" aria-label="Move ${row.name} ${label}" onClick=${() => move(from, to)}><${Icon} name=${icon} /></button>
+    <button class="bare" tabindex="-1" aria-label="Move ${row.name} ${label}" onClick=${() => move(from, to)}>
+      <${Icon} name=${icon} />
+    </button>
   `;
   function pickUp(event, row) {
     event.dataTransfer.setData("text/plain", row.name);
@@ -90,16 +109,34 @@ function useReordering(rows, onMove) {
   }
   const cell = (row, at) => html`
     <div class="order">
-      <span class="bare grip" role="button" tabindex="0" draggable="true" aria-label="Reorder ${row.name}, number ${at + 1}"
-        ref=${row.key === last.key ? handle : null} onKeyDown=${(event) => onKeyDown(event, at)}
-        onDragStart=${(event) => pickUp(event, row)} onDragEnd=${() => setDrag(null)}><${Icon} name="grip" /></span>
+      <span
+        class="bare grip"
+        role="button"
+        tabindex="0"
+        draggable="true"
+        aria-label="Reorder ${row.name}, number ${at + 1}"
+        ref=${row.key === last.key ? handle : null}
+        onKeyDown=${(event) => onKeyDown(event, at)}
+        onDragStart=${(event) => pickUp(event, row)}
+        onDragEnd=${() => setDrag(null)}
+      >
+        <${Icon} name="grip" />
+      </span>
       <b>${row.ranked ? at + 1 : DASH}</b>
-      ${button(row, "top", "to the top", at, 0)}${button(row, "up", "up", at, at - 1)}${button(row, "down", "down", at, at + 1)}
+      ${button(row, "top", "to the top", at, 0)} ${button(row, "up", "up", at, at - 1)}
+      ${button(row, "down", "down", at, at + 1)}
     </div>
   `;
   const from = drag ? rows.findIndex(({ key }) => key === drag.key) : -1;
   const rowProps = (row, at) => ({
-    class: from >= 0 && drag.over === at && at !== from ? (at < from ? "drop-above" : "drop-below") : row.key === last.key ? "moved" : "",
+    class:
+      from >= 0 && drag.over === at && at !== from
+        ? at < from
+          ? "drop-above"
+          : "drop-below"
+        : row.key === last.key
+          ? "moved"
+          : "",
     onDragOver: (event) => {
       event.preventDefault();
       if (drag && drag.over !== at) setDrag({ ...drag, over: at });

@@ -45,13 +45,21 @@ export function rowsOf(draft, flights) {
 
 /** Ranks the rows down to the one that was touched. Those below keep the default order. */
 function rankedThrough(draft, rows, touched) {
-  const count = Math.max(rows.findLastIndex(({ ranked }) => ranked), touched) + 1;
+  const count =
+    Math.max(
+      rows.findLastIndex(({ ranked }) => ranked),
+      touched,
+    ) + 1;
   return { ...draft, ranking: rows.slice(0, count).map(({ key, id, first, last }) => ({ key, id, first, last })) };
 }
 
-export const moved = (draft, rows, from, to) => rankedThrough(draft, rows.toSpliced(from, 1).toSpliced(to, 0, rows[from]), to);
+export const moved = (draft, rows, from, to) =>
+  rankedThrough(draft, rows.toSpliced(from, 1).toSpliced(to, 0, rows[from]), to);
 export const limited = (draft, rows, at, limits) => rankedThrough(draft, rows.with(at, { ...rows[at], ...limits }), at);
-export const priced = (draft, row, cost) => ({ ...draft, priced: new Map(draft.priced).set(row.id, { ...row.cost, ...cost }) });
+export const priced = (draft, row, cost) => ({
+  ...draft,
+  priced: new Map(draft.priced).set(row.id, { ...row.cost, ...cost }),
+});
 
 /** How many of the flights that the draft names have no row, being cancelled or outside the program. */
 export function leftOut(draft, rows) {
@@ -69,12 +77,14 @@ export function faultOf(row) {
     const { perMinute, maxDelay, options } = row.cost;
     const field = ["perMinute", "maxDelay"].find((name) => !blank(row.cost[name]) && !isAmount(row.cost[name]));
     if (field) return { field, cause: `"${row.cost[field]}" is not a number; write it like 45` };
-    if (!options && blank(maxDelay) && !blank(perMinute)) return { field: "maxDelay", cause: "a cost needs a longest delay" };
+    if (!options && blank(maxDelay) && !blank(perMinute))
+      return { field: "maxDelay", cause: "a cost needs a longest delay" };
     return;
   }
   const field = ["first", "last"].find((name) => !blank(row[name]) && !parseTime(row[name], row.entry));
   if (field) return { field, cause: `"${row[field]}" is not a time; write it like 18:30` };
-  if (parseTime(row.last, row.entry) < parseTime(row.first, row.entry)) return { field: "last", cause: "its limits are the wrong way round" };
+  if (parseTime(row.last, row.entry) < parseTime(row.first, row.entry))
+    return { field: "last", cause: "its limits are the wrong way round" };
 }
 
 /** The API's form of the rows, less the policy; or `{ fault }`. */

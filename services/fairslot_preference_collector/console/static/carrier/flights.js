@@ -30,7 +30,11 @@ export function Flights({ program }) {
   }
   const moving = allocated && move && flights.find(({ id }) => id === move.id);
   const empty = status.issued_at
-    ? html`<${Empty} title="No flights of yours">${carrier} has none in this ${status.plan ? "program" : "flight list"}.<//>`
+    ? html`
+        <${Empty} title="No flights of yours">
+          ${carrier} has none in this ${status.plan ? "program" : "flight list"}.
+        <//>
+      `
     : html`<${Empty} title="Waiting for a flight list">Your flights will appear here.<//>`;
   return html`
     <${Stage} status=${status} proposal=${position?.proposal} />
@@ -44,10 +48,17 @@ function Stage({ status, proposal }) {
   const preferences = html`<a href=${linkTo({ view: "preferences" })}>preferences</a>`;
   if (proposal) {
     const slots = counted(proposal.assignments.length, "slot");
-    return html`<${Notice} title="Proposal">It would give you ${slots}. It binds nobody, and you can still change your ${preferences}.<//>`;
+    return html`
+      <${Notice} title="Proposal">
+        It would give you ${slots}. It binds nobody, and you can still change your ${preferences}.
+      <//>
+    `;
   }
-  if (status.stage === "open") return html`<${Notice} title="Waiting for the allocation">Until then, set your ${preferences}.<//>`;
-  return status.stage === "none" && html`<${Notice} title="No program is open">Your flights need no slots.<//>`;
+  if (status.stage === "open")
+    return html`<${Notice} title="Waiting for the allocation">Until then, set your ${preferences}.<//>`;
+  return (
+    status.stage === "none" && html`<${Notice} title="No program is open">Your flights need no slots.<//>`
+  );
 }
 
 function Position({ program }) {
@@ -66,8 +77,17 @@ function Position({ program }) {
   ];
   return html`
     <${Headlines} items=${headlines} />
-    <${Panel} title="Your slots" tools=${html`<${MarkLegend} slots=${lanes[0].slots} />`}>
-      <${Timeline} label="Slot timeline" lanes=${lanes} plan=${status.plan} now=${status.issued_at} flights=${flights} />
+    <${Panel}
+      title="Your slots"
+      tools=${html`<${MarkLegend} slots=${lanes[0].slots} status=${status} />`}
+    >
+      <${Timeline}
+        label="Slot timeline"
+        lanes=${lanes}
+        plan=${status.plan}
+        now=${status.issued_at}
+        flights=${flights}
+      />
     <//>
   `;
 }

@@ -18,8 +18,16 @@ export function OpenSlots({ program: { position, route, status } }) {
   }
   const item = (open) => html`
     <li key=${open.slot_name}>
-      <span class="labelled"><${Mark} kind=${open.held ? "held" : "open"} /><b>${clockSeconds(open.slot)}</b> ${open.held ? "held" : "released"}</span>
-      <button class="small" aria-label="${open.held ? "Release" : "Hold"} slot ${open.slot_name}" disabled=${blocked} onClick=${() => run(() => toggle(open))}>
+      <span class="labelled">
+        <${Mark} kind=${open.held ? "held" : "open"} />
+        <b>${clockSeconds(open.slot)}</b> ${open.held ? "held" : "released"}
+      </span>
+      <button
+        class="small"
+        aria-label="${open.held ? "Release" : "Hold"} slot ${open.slot_name}"
+        disabled=${blocked}
+        onClick=${() => run(() => toggle(open))}
+      >
         ${open.held ? "Release" : "Hold"}
       </button>
     </li>
@@ -27,7 +35,9 @@ export function OpenSlots({ program: { position, route, status } }) {
   return html`
     <${Block} title="Open slots">
       ${slots.length > 0 && html`<ul class="items">${slots.map(item)}</ul>`}
-      <p class="quiet">${slots.length ? "Compression passes over a held slot." : "None. A cancelled flight leaves you its slot."}</p>
+      <p class="quiet">
+        ${slots.length ? "Compression passes over a held slot." : "None. A cancelled flight leaves you its slot."}
+      </p>
       <${Refused} error=${refusal} />
     <//>
   `;
@@ -40,7 +50,10 @@ export function Offers({ program: { position, route, flights } }) {
   const retract = (id) => act("DELETE", route + path`/offers/${id}`).then(() => "The offer is retracted.");
   const item = ({ id, later, earlier }) => html`
     <li key=${id}>
-      <p>${name(later)} later, to ${clock(later.latest)} at most, if ${name(earlier)} moves up${earlier.latest && ` to ${clock(earlier.latest)} or better`}</p>
+      <p>
+        ${name(later)} later, to ${clock(later.latest)} at most, if ${name(earlier)} moves
+        up${earlier.latest && ` to ${clock(earlier.latest)} or better`}
+      </p>
       <button class="small" disabled=${blocked} onClick=${() => run(() => retract(id))}>Retract</button>
     </li>
   `;

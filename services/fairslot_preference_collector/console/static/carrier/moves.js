@@ -30,21 +30,24 @@ const NO_SLOT = "none";
 export function Substitute({ flight, program, onClose }) {
   const send = useSend(program);
   const { flights, position, status } = program;
+  const earliest = earliestSlot(flight, status.issued_at);
   const movable = flights.filter((other) => other.slot && !other.frozen && other !== flight);
   const slots = [
     ...position.open_slots.map(({ slot_name, slot }) => ({ name: slot_name, time: ms(slot) })),
     ...movable.map((holder) => ({ name: holder.assignment.slot_name, time: holder.slot, holder })),
   ]
-    .filter(({ time }) => time >= earliestSlot(flight, status.issued_at))
+    .filter(({ time }) => time >= earliest)
     .sort((a, b) => a.time - b.time);
   const swaps = (holder) => Boolean(flight.slot) && flight.slot >= earliestSlot(holder, status.issued_at);
-  const describe = ({ time, holder }) =>
-    `${clockSeconds(time)} · ${holder ? (swaps(holder) ? `swap with ${holder.name}` : `take from ${holder.name}`) : "open"}`;
+  const how = (holder) => (holder ? `${swaps(holder) ? "swap with" : "take from"} ${holder.name}` : "open");
 
   const [picked, setPicked] = useState("");
   const target = slots.find(({ name }) => name === picked);
   const holder = target?.holder;
-  const options = [["", "Choose a slot"], ...slots.map((slot) => [slot.name, describe(slot)])];
+  const options = [
+    ["", "Choose a slot"],
+    ...slots.map((slot) => [slot.name, `${clockSeconds(slot.time)} · ${how(slot.holder)}`]),
+  ];
   if (flight.slot) options.push([NO_SLOT, "No slot: leave its own open"]);
 
   async function substitute() {
@@ -53,12 +56,26 @@ export function Substitute({ flight, program, onClose }) {
     await send("substitutions", { moves });
     return target ? `${flight.name} now has ${clockSeconds(target.time)}Z.` : `${flight.name} now has no slot.`;
   }
-  const outcome = (moved, time) => `${moved.name} gets ${clockSeconds(time)}Z, a delay of ${whole((time - moved.entry) / MINUTE)} min.`;
+  const outcome = (moved, time) =>
+    `${moved.name} gets ${clockSeconds(time)}Z, a delay of ${whole((time - moved.entry) / MINUTE)} min.`;
   return html`
-    <${Dialog} title="Substitute ${flight.name}" verb="Substitute" action=${substitute} ready=${Boolean(target) || picked === NO_SLOT} onClose=${onClose}>
-      <${Field} label="New slot" options=${options} value=${picked} onValue=${setPicked}
-        hint="${slots.length ? "Your slots" : "You have no other slot"} from ${clock(earliestSlot(flight, status.issued_at))}Z, the earliest that it can enter." />
-      ${target && html`<p>${outcome(flight, target.time)} ${holder && swaps(holder) && outcome(holder, flight.slot)}</p>`}
+    <${Dialog}
+      title="Substitute ${flight.name}"
+      verb="Substitute"
+      action=${substitute}
+      ready=${Boolean(target) || picked === NO_SLOT}
+      onClose=${onClose}
+    >
+      <${Field}
+        label="New slot"
+        options=${options}
+        value=${picked}
+        onValue=${setPicked}
+        hint="${slots.length ? "Your slots" : "You have no other slot"} from ${clock(earliest)}Z, its earliest entry."
+      />
+      ${target && html`
+        <p>${outcome(flight, target.time)} ${holder && swaps(holder) && outcome(holder, flight.slot)}</p>
+      `}
       ${holder && !swaps(holder) && html`<${Notice} tone="caution">${holder.name} is left without a slot.<//>`}
     <//>
   `;
@@ -68,14 +85,33 @@ export function Withdraw({ flight, program, onClose }) {
   const send = useSend(program);
   const [kind, setKind] = useState("cancelled");
   const [hold, setHold] = useState(false);
-  const withdraw = () => send("withdrawals", { flight: flight.id, kind, hold_slot: hold }).then(() => `${flight.name} is ${kind}.`);
+  const withdraw = () =>
+    send("withdrawals", { flight: flight.id, kind, hold_slot: hold }).then(() => `${flight.name} is ${kind}.`);
   return html`
-    <${Dialog} title="Take ${flight.name} out of the FCA" verb=${kind === "cancelled" ? "Cancel flight" : "Reroute flight"} danger action=${withdraw} onClose=${onClose}>
-      <${Switch} label="How" value=${kind} onValue=${setKind} options=${[["cancelled", "Cancel"], ["rerouted", "Reroute"]]} />
-      <p>This cannot be undone. You keep its claim in your share${flight.slot && `, and its slot at ${clockSeconds(flight.slot)}Z`}.</p>
+    <${Dialog}
+      title="Take ${flight.name} out of the FCA"
+      verb=${kind === "cancelled" ? "Cancel flight" : "Reroute flight"}
+      danger
+      action=${withdraw}
+      onClose=${onClose}
+    >
+      <${Switch}
+        label="How"
+        value=${kind}
+        onValue=${setKind}
+        options=${[
+          ["cancelled", "Cancel"],
+          ["rerouted", "Reroute"],
+        ]}
+      />
+      <p>
+        This cannot be undone. You keep its claim in your
+        share${flight.slot && `, and its slot at ${clockSeconds(flight.slot)}Z`}.
+      </p>
       ${flight.slot && html`
         <label class="labelled">
-          <input type="checkbox" checked=${hold} onChange=${(event) => setHold(event.target.checked)} />Hold the slot out of compression
+          <input type="checkbox" checked=${hold} onChange=${(event) => setHold(event.target.checked)} />
+          Hold the slot out of compression
         </label>
       `}
     <//>
@@ -88,7 +124,10 @@ export function Trade({ flight, program, onClose }) {
   const [fields, setFields] = useState({ later: flight.id, until: "", earlier: "", by: "" });
   const bound = (name) => ({ value: fields[name], onValue: (text) => setFields((old) => ({ ...old, [name]: text })) });
   const [later, earlier] = [fields.later, fields.earlier].map((wanted) => movable.find(({ id }) => id === wanted));
-  const options = [["", "Choose a flight"], ...movable.map((each) => [each.id, `${each.name} · ${clockSeconds(each.slot)}`])];
+  const options = [
+    ["", "Choose a flight"],
+    ...movable.map((each) => [each.id, `${each.name} · ${clockSeconds(each.slot)}`]),
+  ];
 
   function limit(text, near) {
     const time = parseTime(text, near);
@@ -96,11 +135,18 @@ export function Trade({ flight, program, onClose }) {
     return iso(time);
   }
   async function offer() {
+    const until = limit(fields.until, later.slot);
+    if (later === earlier) throw new Error("a trade needs two different flights");
+    if (ms(until) <= later.slot) {
+      throw new Error(`${later.name} needs a limit after its slot, at ${clockSeconds(later.slot)}Z`);
+    }
     const { offers } = await send("offers", {
-      later: { flight: later.id, latest: limit(fields.until, later.slot) },
+      later: { flight: later.id, latest: until },
       earlier: { flight: earlier.id, latest: fields.by.trim() ? limit(fields.by, earlier.entry) : null },
     });
-    return offers.some((open) => open.later.flight === later.id) ? "The offer waits for a match." : "The trade is made.";
+    return offers.some((open) => open.later.flight === later.id)
+      ? "The offer waits for a match."
+      : "The trade is made.";
   }
   const soonest = earlier && `It can enter from ${clock(earliestSlot(earlier, program.status.issued_at))}Z.`;
   return html`
@@ -113,7 +159,9 @@ export function Trade({ flight, program, onClose }) {
         <${Field} label="If this one moves earlier" options=${options} hint=${soonest} ...${bound("earlier")} />
         <${Field} label="To this or better (UTC)" placeholder="any gain" ...${bound("by")} />
       </div>
-      <p class="quiet">Both move or neither does. The offer stays open until it is matched, or one of the two moves or freezes.</p>
+      <p class="quiet">
+        Both move or neither does. The offer stays open until it is matched, or one of the two moves or freezes.
+      </p>
     <//>
   `;
 }

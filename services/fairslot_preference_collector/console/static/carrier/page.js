@@ -31,13 +31,23 @@ export function CarrierPage({ place }) {
   const [draft, setDraft] = useState(null);
 
   const views = [
-    { name: "flights", title: "Flights", show: () => html`<${Flights} program=${program} />` },
-    { name: "preferences", title: "Preferences", show: () => html`<${Preferences} program=${program} edited=${draft} onEdit=${setDraft} />` },
+    {
+      name: "flights",
+      title: "Flights",
+      show: () => html`<${Flights} program=${program} />`,
+    },
+    {
+      name: "preferences",
+      title: "Preferences",
+      show: () => html`<${Preferences} program=${program} edited=${draft} onEdit=${setDraft} />`,
+    },
   ];
   const side = () => html`
     <${Share} program=${program} />
     ${program.status.plan && html`<${Submission} program=${program} edited=${Boolean(draft)} />`}
-    ${program.status.stage === "allocated" && program.position && html`
+    ${program.status.stage === "allocated" &&
+    program.position &&
+    html`
       <${OpenSlots} program=${program} />
       <${Offers} program=${program} />
       <${Changes} flights=${program.flights} />

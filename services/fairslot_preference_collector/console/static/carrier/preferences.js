@@ -10,19 +10,31 @@ import { DraftTable } from "./draft-table.js";
 import { draftOf, leftOut, orderOf, rowsOf } from "./draft.js";
 
 const POLICIES = [
-  ["priority", "Priority", "Spend your share on premium slots: first pick for your top flights, and fewer slots in all."],
+  [
+    "priority",
+    "Priority",
+    "Spend your share on premium slots: first pick for your top flights, and fewer slots in all.",
+  ],
   ["volume", "Volume", "Spend it all on standard slots: more of them, at the times that the draw gives."],
 ];
-const BASES = [["ranking", "My ranking"], ["costs", "Cost of delay"]];
+const BASES = [
+  ["ranking", "My ranking"],
+  ["costs", "Cost of delay"],
+];
 const HINTS = {
   ranking: "Drag a handle, or focus it and press the arrow keys. A flight takes no slot outside its limits.",
   costs: "A flight takes no slot past its longest delay. Those with none come last.",
 };
 
 export function Preferences({ program, edited, onEdit }) {
-  if (program.status.plan && program.flights.length) return html`<${Editor} program=${program} edited=${edited} onEdit=${onEdit} />`;
+  if (program.status.plan && program.flights.length)
+    return html`<${Editor} program=${program} edited=${edited} onEdit=${onEdit} />`;
   const title = program.status.plan ? "No flights of yours" : "No program is open";
-  return html`<div class="panel fill"><${Empty} title=${title}>You can set preferences once you have flights in a program.<//></div>`;
+  return html`
+    <div class="panel fill">
+      <${Empty} title=${title}>You can set preferences once you have flights in a program.<//>
+    </div>
+  `;
 }
 
 function Editor({ program, edited, onEdit }) {
@@ -43,7 +55,9 @@ function Editor({ program, edited, onEdit }) {
     const sent = await run(async () => {
       if (fault) throw new Error(fault);
       await act("PUT", route + path`/preferences/${carrier}`, { policy: draft.policy, ...order });
-      return status.stage === "allocated" ? "Submitted. It counts from the next revision or compression." : "Submitted.";
+      return status.stage === "allocated"
+        ? "Submitted. It counts from the next revision or compression."
+        : "Submitted.";
     });
     // What was typed while the answer was on its way is a new draft.
     if (sent) onEdit((latest) => (latest === draft ? null : latest));
@@ -72,15 +86,29 @@ function Editor({ program, edited, onEdit }) {
       ${POLICIES.map(
         ([policy, title, text]) => html`
           <label class="panel policy">
-            <input type="radio" name="policy" aria-label=${title} checked=${draft.policy === policy} onChange=${() => edit({ ...draft, policy })} />
-            <span><b>${title}</b><span class="quiet">${text}</span></span>
+            <input
+              type="radio"
+              name="policy"
+              aria-label=${title}
+              checked=${draft.policy === policy}
+              onChange=${() => edit({ ...draft, policy })}
+            />
+            <span>
+              <b>${title}</b>
+              <span class="quiet">${text}</span>
+            </span>
             <${Expected} odds=${odds} policy=${policy} />
           </label>
         `,
       )}
     </div>
     <${Refused} error=${refusal} />
-    <${Panel} title="Your draft" note=${missing > 0 && `leaves out ${counted(missing, "flight")} cancelled or outside the program`} tools=${tools} fill>
+    <${Panel}
+      title="Your draft"
+      note=${missing > 0 && `leaves out ${counted(missing, "flight")} cancelled or outside the program`}
+      tools=${tools}
+      fill
+    >
       <${DraftTable} draft=${draft} rows=${rows} odds=${odds} onEdit=${edit} />
       <footer class="quiet">
         ${fault ? html`<p class="bad" role="status">${fault}.</p>` : html`<p>${HINTS[draft.basis]}</p>`}
@@ -101,17 +129,30 @@ function useOdds({ route, status, flights }, order) {
   }
   const { value, error, current } = usePoll(key, load, { after: 0.5, every: 30 });
   const settled = value && `Odds are from ${value.runs} fresh draws in which nobody else submits.`;
-  const note = error ? `No odds: ${error.message}.` : !order ? "" : current && settled ? settled : "Working out the odds…";
+  const note = error
+    ? `No odds: ${error.message}.`
+    : !order
+      ? ""
+      : current && settled
+        ? settled
+        : "Working out the odds…";
   return { ...value, stale: !current || Boolean(error), note };
 }
 
 function Expected({ odds, policy }) {
   const expected = odds[policy];
-  const delay = expected && sum([...expected.flights.values()], (each) => each.chance * each.expected_delay) / expected.slots;
-  const figure = (number, label) => html`<span><b>${number}</b><small class="quiet">${label}</small></span>`;
+  const delay =
+    expected && sum([...expected.flights.values()], (each) => each.chance * each.expected_delay) / expected.slots;
+  const figure = (number, label) => html`
+    <span>
+      <b>${number}</b>
+      <small class="quiet">${label}</small>
+    </span>
+  `;
   return html`
     <span class="expected ${odds.stale ? "stale" : ""}">
-      ${figure(tenths(expected?.slots), "slots")}${figure(tenths(expected?.premium_slots), "premium")}${figure(whole(delay), "min delay")}
+      ${figure(tenths(expected?.slots), "slots")} ${figure(tenths(expected?.premium_slots), "premium")}
+      ${figure(whole(delay), "min delay")}
     </span>
   `;
 }

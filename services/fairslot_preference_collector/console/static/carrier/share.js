@@ -1,6 +1,6 @@
 // The carrier's fair share, what that buys, and where its submission stands.
 
-import { capital, counted, hundredths, sentence, signedTenths } from "../figures.js";
+import { capital, counted, hundredths, sentence } from "../figures.js";
 import { Labelled } from "../parts/icons.js";
 import { Mark } from "../parts/marks.js";
 import { Block, Facts, Notice } from "../parts/panels.js";
@@ -9,7 +9,7 @@ import { clock, clockSeconds } from "../time.js";
 
 export function Share({ program: { status, share, position } }) {
   const { plan } = status;
-  if (!plan) return html`<${Block} title="Your share"><p class="quiet">You have one once the traffic manager opens a program.</p><//>`;
+  if (!plan) return html`<${Block} title="Your share"><p class="quiet">You get one when a program opens.</p><//>`;
   // A share equal to the price buys a slot, also when floating point leaves it a hair short.
   const premium = Math.floor(share / plan.premium_price + 1e-9);
   const left = Math.max(share - premium * plan.premium_price, 0);
@@ -17,7 +17,7 @@ export function Share({ program: { status, share, position } }) {
   const facts = [
     ["Window", `${clock(plan.start)}–${clock(plan.end)}Z`],
     ["Rates an hour", plan.rates.join("/")],
-    ["Value received", account && `${hundredths(account.value)} (${signedTenths(account.value - share)})`],
+    ["Value received", account && hundredths(account.value)],
   ];
   return html`
     <${Block} title="Your share">
@@ -25,13 +25,15 @@ export function Share({ program: { status, share, position } }) {
       <p class="buys">
         <${Mark} kind="premium" />
         <span>
-          At the premium price of ${plan.premium_price} it buys <b>${counted(premium, "premium slot")}</b>, and
-          leaves ${hundredths(left)} for standard ones.
+          At the premium price of ${plan.premium_price} it buys <b>${counted(premium, "premium slot")}</b>,
+          and leaves ${hundredths(left)} for standard ones.
         </span>
       </p>
       <${Facts} items=${facts} />
       ${account?.shortfall && html`<${Notice} title="Short of your quota">${sentence(account.shortfall)}<//>`}
-      ${status.plan_pending && html`<${Notice} tone="caution" title="New terms">Your share and slots follow at the next revision.<//>`}
+      ${status.plan_pending && html`
+        <${Notice} tone="caution" title="New terms">Your share and slots follow at the next revision.<//>
+      `}
     <//>
   `;
 }

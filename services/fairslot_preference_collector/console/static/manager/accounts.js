@@ -22,7 +22,9 @@ export function accounts({ status, flights, shares }, allocation, slots = alloca
     account: held.get(code),
     share: held.get(code)?.fair_share ?? owed.get(code),
   });
-  return [...new Set([...status.carriers, ...held.keys()])].map(row).sort((a, b) => b.flights.length - a.flights.length);
+  return [...new Set([...status.carriers, ...held.keys()])]
+    .map(row)
+    .sort((a, b) => b.flights.length - a.flights.length);
 }
 
 export const SUBMITTED = {
@@ -30,7 +32,9 @@ export const SUBMITTED = {
   rems: 7,
   sortBy: (row) => row.submitted,
   cell: (row) =>
-    row.submitted ? html`<${Labelled} icon="check" tone="good">Submitted<//>` : html`<${Labelled} icon="clock">Not yet<//>`,
+    row.submitted
+      ? html`<${Labelled} icon="check" tone="good">Submitted<//>`
+      : html`<${Labelled} icon="clock">Not yet<//>`,
 };
 export const SHARE = figureColumn("Share", (row) => row.share, tenths, 4.25);
 export const RECEIVED = figureColumn("Received", (row) => row.account?.value, tenths, 5);
@@ -42,8 +46,21 @@ export function shareBars(rows, rems) {
   const along = (figure) => `${(100 * (figure ?? 0)) / most}%`;
   const cell = (row) => html`
     <div class="bullet" aria-hidden="true">
-      <i style=${{ width: along(row.account?.value) }} /><b style=${{ left: along(row.share) }} />
+      <b style=${{ width: along(row.share) }} />
+      <i style=${{ width: along(row.account?.value) }} />
     </div>
   `;
-  return { title: html`<span class="labelled"><i class="swatch received" />Received <i class="swatch notch" />Share</span>`, rems, kind: "apart roomy", cell };
+  return {
+    title: html`
+      <span class="labelled">
+        <i class="swatch received" />
+        Received
+        <i class="swatch notch" />
+        Share
+      </span>
+    `,
+    rems,
+    kind: "apart",
+    cell,
+  };
 }

@@ -8,7 +8,7 @@ import { Empty, Panel, Refused } from "../parts/panels.js";
 import { Table, figureColumn, textColumn } from "../parts/table.js";
 import { html, useMemo, useRef, useState } from "../preact.js";
 import { signInLink } from "../session.js";
-import { dateAndClock, ms } from "../time.js";
+import { date } from "../time.js";
 import { BALANCE, RECEIVED, SHARE, SUBMITTED, accounts } from "./accounts.js";
 
 export function Carriers({ program }) {
@@ -20,8 +20,17 @@ export function Carriers({ program }) {
 
   const access = ({ code }) => html`
     <div class="row">
-      <button class="small" aria-label="Sign-in link for ${code}" disabled=${blocked} onClick=${() => issue(code)}>Sign-in link</button>
-      <button class="small" aria-label="Revoke the links of ${code}" disabled=${blocked} onClick=${() => setRevoking(code)}>Revoke…</button>
+      <button class="small" aria-label="Sign-in link for ${code}" disabled=${blocked} onClick=${() => issue(code)}>
+        Sign-in link
+      </button>
+      <button
+        class="small"
+        aria-label="Revoke the links of ${code}"
+        disabled=${blocked}
+        onClick=${() => setRevoking(code)}
+      >
+        Revoke…
+      </button>
     </div>
   `;
   const columns = [
@@ -35,7 +44,7 @@ export function Carriers({ program }) {
     SHARE,
     RECEIVED,
     BALANCE,
-    textColumn("Short of its quota because", (row) => row.account?.shortfall, undefined, "apart quiet"),
+    textColumn("Shortfall", (row) => row.account?.shortfall, undefined, "apart quiet"),
     { title: "Access", rems: 11.5, cell: access },
   ];
   function issueByCode(event) {
@@ -50,9 +59,21 @@ export function Carriers({ program }) {
   `;
   return html`
     <${Refused} error=${refusal} />
-    <${Panel} title="Carriers" note="Delay is the mean in minutes. Received counts each slot at its price." tools=${tools} fill>
-      <${Table} label="Carriers" columns=${columns} rows=${rows} keyOf=${({ code }) => code}
-        empty=${html`<${Empty} title="No carriers yet">They come with the flight list. You can make a link by code before that.<//>`} />
+    <${Panel}
+      title="Carriers"
+      note="Delay is the mean in minutes. Received counts each slot at its price."
+      tools=${tools}
+      fill
+    >
+      <${Table}
+        label="Carriers"
+        columns=${columns}
+        rows=${rows}
+        keyOf=${({ code }) => code}
+        empty=${html`
+          <${Empty} title="No carriers yet">They come with the flight list. You can make a link by code before that.<//>
+        `}
+      />
     <//>
     ${issued && html`<${Link} ...${issued} fca=${program.status.fca} onClose=${() => setIssued(null)} />`}
     ${revoking && html`<${Revoke} code=${revoking} onClose=${() => setRevoking(null)} />`}
@@ -68,11 +89,15 @@ function Link({ code, token, expires_at, fca, onClose }) {
     // The clipboard API is missing on a page served over plain HTTP.
     setCopied(document.execCommand("copy"));
   }
-  const expiry = ms(expires_at) - (ms(expires_at) % 60_000);
   return html`
     <${Dialog} title="Sign-in link for ${code}" onClose=${onClose}>
       <div ref=${field}>
-        <${Field} label="Link" readonly value=${link} hint="Whoever has it acts as ${code}, until ${dateAndClock(expiry)}Z or until you revoke it." />
+        <${Field}
+          label="Link"
+          readonly
+          value=${link}
+          hint="Whoever has it acts as ${code}, until ${date(expires_at)} or until you revoke it."
+        />
       </div>
       <div class="row">
         <button type="button" class="primary" onClick=${copy}>${copied ? "Copied" : "Copy"}</button>

@@ -14,7 +14,11 @@ export function Demand({ flights, plan, draft, wholeList, allocation, afterTitle
     () => count(flights, plan, wholeList, allocation),
     [flights, JSON.stringify(plan), wholeList, allocation],
   );
-  const line = plan && { label: draft ? "Capacity, not yet applied" : "Capacity", values: shared.capacity, dashed: draft };
+  const line = plan && {
+    label: draft ? "Capacity, not yet applied" : "Capacity",
+    values: shared.capacity,
+    dashed: draft,
+  };
   const chart = (title, bars, note) => html`
     <${Panel} title=${title} note=${note}>
       <${BarChart} label="${title}: ${note}" start=${shared.start} most=${shared.most} bars=${bars} line=${line} />
@@ -25,14 +29,21 @@ export function Demand({ flights, plan, draft, wholeList, allocation, afterTitle
     const periods = shared.capacity.filter((room, n) => sum(bars, ({ values }) => values[n]) > (room ?? Infinity));
     return periods.length ? `${counted(periods.length, "period")} over capacity` : "within capacity";
   };
-  const peak = largest(shared.capacity.map((_, n) => sum(before, ({ values }) => values[n])), (total) => total);
+  const peak = largest(
+    shared.capacity.map((_, n) => sum(before, ({ values }) => values[n])),
+    (total) => total,
+  );
   if (wholeList) return chart("Demand", before, `flights per 15 min · peak ${whole(peak)}`);
   return html`
     <div class="split">
       ${chart("Before allocation", before, `flights per 15 min · ${over(before)}`)}
       ${after
         ? chart(afterTitle, after, `flights per 15 min · ${over(after)}`)
-        : html`<${Panel} title=${afterTitle}><${Empty} title="Nothing allocated yet">Propose or allocate to see the metered flow.<//><//>`}
+        : html`
+            <${Panel} title=${afterTitle}>
+              <${Empty} title="Nothing allocated yet">Propose or allocate to see the metered flow.<//>
+            <//>
+          `}
     </div>
   `;
 }
@@ -49,23 +60,28 @@ function count(flights, plan, wholeList, allocation) {
     return counts;
   }
   const controlled = (time) => plan && ms(plan.start) < time + QUARTER && time < ms(plan.end);
-  const capacity = periods.map((time) => (controlled(time) ? slotsBefore(plan, time + QUARTER) - slotsBefore(plan, time) : null));
+  const capacity = periods.map((time) =>
+    controlled(time) ? slotsBefore(plan, time + QUARTER) - slotsBefore(plan, time) : null,
+  );
   const demand = perPeriod(entries);
   const excess = demand.map((wanted, n) => Math.max(wanted - (capacity[n] ?? wanted), 0));
-  const holding = (kind) => perPeriod(allocation.assignments.filter((each) => kindOf(each) === kind).map(({ slot }) => ms(slot)));
+  const holding = (kind) =>
+    perPeriod(allocation.assignments.filter((each) => kindOf(each) === kind).map(({ slot }) => ms(slot)));
   return {
     start,
     capacity,
     most: largest([...demand, ...capacity, ...perPeriod(slots)], (figure) => figure ?? 0),
     before: [
-      { label: "Scheduled", colour: "demand", values: demand.map((wanted, n) => wanted - excess[n]) },
+      { label: "Within capacity", colour: "demand", values: demand.map((wanted, n) => wanted - excess[n]) },
       { label: "Over capacity", colour: "excess", hatched: true, values: excess },
     ],
-    after: allocation && [
-      { label: "Exempt", colour: "exempt", values: holding("exempt") },
-      { label: "Standard", colour: "standard", values: holding("standard") },
-      { label: "Premium", colour: "premium", hatched: true, values: holding("premium") },
-    ].filter(({ values }) => values.some(Boolean)),
+    after:
+      allocation &&
+      [
+        { label: "Exempt", colour: "exempt", values: holding("exempt") },
+        { label: "Standard", colour: "standard", values: holding("standard") },
+        { label: "Premium", colour: "premium", hatched: true, values: holding("premium") },
+      ].filter(({ values }) => values.some(Boolean)),
   };
 }
 

@@ -4,7 +4,7 @@ import { find, get } from "../api.js";
 import { DASH, capital, counted, signed, whole } from "../figures.js";
 import { byId } from "../flights.js";
 import { usePoll } from "../live.js";
-import { SlotTime } from "../parts/flight-list.js";
+import { slotTime } from "../parts/flight-list.js";
 import { Empty, Panel, Refused } from "../parts/panels.js";
 import { Table, figureColumn, textColumn } from "../parts/table.js";
 import { html, useMemo, useState } from "../preact.js";
@@ -24,14 +24,23 @@ export function History({ program }) {
   const { value: lines } = usePoll(`${status.revision} ${status.plan?.start}`, load, { every: 60 });
   const [picked, setPicked] = useState(null);
   if (!lines?.length) {
-    const empty = html`<${Empty} title="No revisions yet">Each proposal, allocation and carrier's action will be listed here.<//>`;
+    const empty = html`
+      <${Empty} title="No revisions yet">Each proposal, allocation and carrier's action will be listed here.<//>
+    `;
     return html`<div class="panel fill">${lines ? empty : html`<${Empty} title="Loading…" />`}</div>`;
   }
   const line = lines.find(({ revision }) => revision === picked) ?? lines[0];
   return html`
     <div class="split index">
       <${Panel} title="Revisions" note="the latest first" fill>
-        <${Table} label="Revisions" columns=${REVISIONS} rows=${lines} keyOf=${({ revision }) => revision} selected=${line.revision} onSelect=${setPicked} />
+        <${Table}
+          label="Revisions"
+          columns=${REVISIONS}
+          rows=${lines}
+          keyOf=${({ revision }) => revision}
+          selected=${line.revision}
+          onSelect=${setPicked}
+        />
       <//>
       <${Changes} key=${line.revision} line=${line} program=${program} />
     </div>
@@ -42,27 +51,38 @@ function Changes({ line, program }) {
   const load = (last) => last ?? get(`${program.route}/history/${line.revision}`);
   const { value: record, error } = usePoll(line.revision, load, { every: 60 });
   const flights = useMemo(() => byId(program.flights), [program]);
-  const slot = (time) => html`<${SlotTime} time=${time} />`;
   const columns = [
     textColumn("Flight", ({ flight }) => flights.get(flight)?.name ?? flight, 6, "name"),
     textColumn("Carrier", ({ carrier }) => carrier, 4.5),
-    figureColumn("From", ({ before }) => before, slot, 5),
-    figureColumn("To", ({ after }) => after, slot, 5),
-    figureColumn("Min", ({ before, after }) => (before && after ? (ms(after) - ms(before)) / MINUTE : null), signed, 3.5),
+    figureColumn("From", ({ before }) => before, slotTime, 5),
+    figureColumn("To", ({ after }) => after, slotTime, 5),
+    figureColumn(
+      "Min",
+      ({ before, after }) => (before && after ? (ms(after) - ms(before)) / MINUTE : null),
+      signed,
+      3.5,
+    ),
     textColumn("Why", ({ reason }) => capital(reason), undefined, "apart"),
   ];
   const lottery = ["allocation", "redraw"].includes(line.reason) && record?.allocation?.lottery;
   const note = [
-    line.at && `made at ${clockSeconds(line.at)}Z`,
-    counted(line.changed_flights, "flight"),
+    nameOf(line.reason) + (line.at ? ` at ${clockSeconds(line.at)}Z` : ""),
+    `${counted(line.changed_flights, "flight")} changed`,
     lottery && (lottery.supplied ? "seed supplied by the manager" : "seed committed in advance"),
   ];
   const unchanged = line.reason === "proposal" ? "A proposal binds nobody." : "Every flight kept what it had.";
   return html`
-    <${Panel} title="Revision ${line.revision}: ${nameOf(line.reason).toLowerCase()}" note=${note.filter(Boolean).join(" · ")} fill>
+    <${Panel} title="Revision ${line.revision}" note=${note.filter(Boolean).join(" · ")} fill>
       ${record
-        ? html`<${Table} label="Changes" columns=${columns} rows=${record.changes} keyOf=${(change) => `${change.carrier}\n${change.flight}`}
-            empty=${html`<${Empty} title="No flight changed">${unchanged}<//>`} />`
+        ? html`
+            <${Table}
+              label="Changes"
+              columns=${columns}
+              rows=${record.changes}
+              keyOf=${(change) => `${change.carrier}\n${change.flight}`}
+              empty=${html`<${Empty} title="No flight changed">${unchanged}<//>`}
+            />
+          `
         : error
           ? html`<div class="padded"><${Refused} error=${error} /></div>`
           : html`<${Empty} title="Loading…" />`}

@@ -16,7 +16,9 @@ export const NoFlights = ({ status }) =>
     ? html`<${Empty} title="No flights">The flight list has none${status.plan && " in the program's window"}.<//>`
     : html`
         <${Empty} title="Waiting for a flight list">
-          Publish one to <code>fairslot.adl</code>, or stream a day with <code>fairslot replay</code>. It will appear here.
+          Publish one to <code>fairslot.adl</code>
+          , or stream a day with <code>fairslot replay</code>
+          . It will appear here.
         <//>
       `;
 
@@ -29,20 +31,39 @@ export function Overview({ program, edits }) {
   const draft = !status.plan || ["start", "end", "rates"].some((name) => name in edits);
   const plan = (draft && planOf({ ...fieldsOf(program), ...edits }).plan) || status.plan;
 
-  if (!program.flights.length) return html`<div class="panel fill"><${NoFlights} status=${status} /></div>`;
+  if (!program.flights.length)
+    return html`<div class="panel fill"><${NoFlights} status=${status} /></div>`;
   const choice =
     proposal &&
     program.allocation &&
-    html`<${Switch} label="Show" value=${wanted} onValue=${setWanted} options=${[["force", "In force"], ["proposal", "Proposal"]]} />`;
+    html`
+      <${Switch}
+        label="Show"
+        value=${wanted}
+        onValue=${setWanted}
+        options=${[
+          ["force", "In force"],
+          ["proposal", "Proposal"],
+        ]}
+      />
+    `;
   return html`
     <${Headlines} items=${headlines(program, flights, allocation, proposed)} />
-    <${Demand} flights=${flights} plan=${plan} draft=${draft} wholeList=${!status.plan} allocation=${allocation}
-      afterTitle=${proposed ? "As proposed" : "After allocation"} />
+    <${Demand}
+      flights=${flights}
+      plan=${plan}
+      draft=${draft}
+      wholeList=${!status.plan}
+      allocation=${allocation}
+      afterTitle=${proposed ? "As proposed" : "After allocation"}
+    />
     ${status.plan
       ? html`<${Slots} program=${program} allocation=${allocation} proposed=${proposed} choice=${choice} />`
       : html`
           <div class="panel fill">
-            <${Empty} title="No program is open">Set a window and rates on the left. The dashed line shows the capacity that they give.<//>
+            <${Empty} title="No program is open">
+              Set a window and rates on the left. The dashed line shows the capacity that they give.
+            <//>
           </div>
         `}
   `;
@@ -55,11 +76,23 @@ function headlines({ status, flights: listed }, flights, allocation, proposed) {
   const premium = given?.filter(({ phase }) => phase === "premium").length;
   const submitted = status.carriers.filter((code) => status.submitted.includes(code)).length;
   return [
-    ["Demand", whole(flights.length), listed.length > flights.length ? `+ ${listed.length - flights.length} cancelled` : "flights"],
+    [
+      "Demand",
+      whole(flights.length),
+      listed.length > flights.length ? `+ ${listed.length - flights.length} cancelled` : "flights",
+    ],
     ["Capacity", whole(capacity), plan && flights.length > 0 && `${percent(capacity / flights.length)} of demand`],
-    [proposed ? "Proposed a slot" : "With a slot", whole(given?.length), given && `${whole(allocation.unassigned.length)} without`],
-    ["Mean delay", given ? whole(meanDelay(given)) : DASH, given?.length > 0 && `min · most ${whole(largest(given, ({ delay }) => delay))}`],
-    ["Premium slots", whole(premium), given && `at ${allocation.premium_price} · rest ${hundredths(allocation.standard_price)}`],
+    [
+      proposed ? "Proposed a slot" : "With a slot",
+      whole(given?.length),
+      given && `${whole(allocation.unassigned.length)} without`,
+    ],
+    [
+      "Mean delay",
+      given ? whole(meanDelay(given)) : DASH,
+      given?.length > 0 && `min · most ${whole(largest(given, ({ delay }) => delay))}`,
+    ],
+    ["Premium slots", whole(premium), given && `at a price of ${allocation.premium_price}`],
     ["Submitted", plan ? submitted : DASH, `of ${status.carriers.length} carriers`],
   ];
 }
@@ -72,10 +105,24 @@ function Slots({ program, allocation, proposed, choice }) {
     return [free.length ? [...rows, { code: null, slots: free }] : rows, byId(program.flights)];
   }, [program, allocation]);
   return html`
-    <${Panel} title=${proposed ? "Proposed slots by carrier" : "Slots by carrier"} tools=${html`<${MarkLegend} slots=${slots} />${choice}`} fill
-      note=${allocation ? "and the value received against each fair share" : "none yet; these are the fair shares"}>
-      <${Timeline} label="Slot timeline" lanes=${lanes} plan=${program.status.plan} now=${program.status.issued_at} flights=${flights}
-        before=${[SUBMITTED]} after=${[shareBars(lanes, 9.5), SHARE, RECEIVED, BALANCE]} />
+    <${Panel}
+      title=${proposed ? "Proposed slots by carrier" : "Slots by carrier"}
+      tools=${html`
+        <${MarkLegend} slots=${slots} status=${program.status} />
+        ${choice}
+      `}
+      fill
+      note=${allocation && `A standard slot counts ${hundredths(allocation.standard_price)} toward a share.`}
+    >
+      <${Timeline}
+        label="Slot timeline"
+        lanes=${lanes}
+        plan=${program.status.plan}
+        now=${program.status.issued_at}
+        flights=${flights}
+        before=${[SUBMITTED]}
+        after=${[shareBars(lanes, 9.5), SHARE, RECEIVED, BALANCE]}
+      />
     <//>
   `;
 }

@@ -36,15 +36,41 @@ export function ManagerPage({ place }) {
   const [edits, setEdits] = useState({});
 
   const flightList = () => html`
-    <${FlightList} flights=${program.flights} proposal=${program.proposal} withCarrier empty=${html`<${NoFlights} status=${program.status} />`} />
+    <${FlightList}
+      flights=${program.flights}
+      proposal=${program.proposal}
+      withCarrier
+      empty=${html`<${NoFlights} status=${program.status} />`}
+    />
   `;
   const views = [
-    { name: "overview", title: "Overview", show: () => html`<${Overview} program=${program} edits=${edits} />` },
+    {
+      name: "overview",
+      title: "Overview",
+      show: () => html`<${Overview} program=${program} edits=${edits} />`,
+    },
     { name: "flights", title: "Flights", show: flightList },
-    { name: "carriers", title: "Carriers", show: () => html`<${Carriers} program=${program} />` },
-    { name: "history", title: "History", show: () => html`<${History} program=${program} />` },
-    { name: "rbs", title: "Under RBS", show: () => html`<${Rbs} program=${program} />` },
-    { name: "rejected", title: "Rejected lists", count: rejected.value?.length, show: () => html`<${Rejected} letters=${rejected} />` },
+    {
+      name: "carriers",
+      title: "Carriers",
+      show: () => html`<${Carriers} program=${program} />`,
+    },
+    {
+      name: "history",
+      title: "History",
+      show: () => html`<${History} program=${program} />`,
+    },
+    {
+      name: "rbs",
+      title: "Under RBS",
+      show: () => html`<${Rbs} program=${program} />`,
+    },
+    {
+      name: "rejected",
+      title: "Rejected lists",
+      count: rejected.value?.length,
+      show: () => html`<${Rejected} letters=${rejected} />`,
+    },
   ];
   const side = () => html`
     <${PlanForm} program=${program} edits=${edits} onEdits=${setEdits} />

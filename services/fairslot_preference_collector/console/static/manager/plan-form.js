@@ -1,15 +1,14 @@
 // Opens a program, or amends its window, rates and premium price.
 
-import { act, path } from "../api.js";
+import { act, find, path } from "../api.js";
 import { largest } from "../figures.js";
-import { flying } from "../flights.js";
 import { useAction } from "../live.js";
 import { Dialog, Field } from "../parts/forms.js";
 import { Block, Refused } from "../parts/panels.js";
 import { html, useMemo, useState } from "../preact.js";
 import { linkTo } from "../session.js";
 import { HOUR, clock, ms } from "../time.js";
-import { fieldsOf, hoursIn, overlap, planOf, rateIn } from "./plan.js";
+import { byHour, fieldsOf, hoursIn, overlap, planOf, rateIn } from "./plan.js";
 
 const MOST_SLIDERS = 8;
 
@@ -22,6 +21,8 @@ export function PlanForm({ program, edits, onEdits }) {
   const fields = { ...standing, ...edits };
   const { plan, fault } = planOf(fields);
   const edited = Object.keys(edits).length > 0;
+  const drawnAt = program.allocation?.premium_price;
+  const repriced = drawnAt && plan && drawnAt !== plan.premium_price;
 
   function edit(changes) {
     dismiss();
@@ -34,9 +35,17 @@ export function PlanForm({ program, edits, onEdits }) {
   async function apply() {
     if (fault) throw new Error(fault);
     const fca = status.fca || newFca.trim();
+    if (!status.fca && (await find(path`programs/${fca}`))?.plan) {
+      throw new Error(`${fca} already has a program; pick it in the top bar`);
+    }
     await act("PUT", path`programs/${fca}`, plan);
     if (!status.fca) location.assign(linkTo({ fca }));
     return status.plan && overlap(plan, status.plan) ? "The program is amended." : "The program is open.";
+  }
+  async function replace() {
+    const outcome = await apply();
+    onEdits({});
+    return outcome;
   }
   async function submit(event) {
     event.preventDefault();
@@ -46,7 +55,9 @@ export function PlanForm({ program, edits, onEdits }) {
   return html`
     <${Block} title=${status.plan ? "Program" : "Open a program"}>
       <form class="stack" aria-busy=${busy} onSubmit=${submit}>
-        ${!status.fca && html`<${Field} label="FCA name" placeholder="FCAA05" required value=${newFca} onValue=${setNewFca} />`}
+        ${!status.fca && html`
+          <${Field} label="FCA name" placeholder="FCAA05" required value=${newFca} onValue=${setNewFca} />
+        `}
         <div class="inline stack">
           <${Field} label="Start (UTC)" ...${bound("start")} />
           <${Field} label="End (UTC)" ...${bound("end")} />
@@ -57,6 +68,9 @@ export function PlanForm({ program, edits, onEdits }) {
           <${Field} label="Premium price" type="number" step="any" ...${bound("price")} />
           <${Field} label="Freeze (min)" type="number" step="any" ...${bound("freeze")} />
         </div>
+        ${repriced && html`
+          <small class="quiet">The slots in force were drawn at ${drawnAt}. A new price counts from a redraw.</small>
+        `}
         <${Refused} error=${refusal} />
         ${!status.plan && html`<button class="primary" disabled=${blocked}>Open program</button>`}
         ${status.plan && edited && html`
@@ -67,9 +81,16 @@ export function PlanForm({ program, edits, onEdits }) {
         `}
       </form>
       ${replacing && html`
-        <${Dialog} title="Open the next program?" verb="Open the next program" danger onClose=${() => setReplacing(false)}
-          action=${() => apply().then((outcome) => (onEdits({}), outcome))}>
-          <p>This window does not overlap the current one. The current program ends, with its slots and submissions.</p>
+        <${Dialog}
+          title="Open the next program?"
+          verb="Open the next program"
+          danger
+          onClose=${() => setReplacing(false)}
+          action=${replace}
+        >
+          <p>
+            This window does not overlap the current one. The current program ends, with its slots and submissions.
+          </p>
         <//>
       `}
     <//>
@@ -82,9 +103,10 @@ function Dials({ plan, program, onRates }) {
   const hours = hoursIn(plan);
   const rates = hours <= MOST_SLIDERS ? Array.from({ length: hours }, (_, hour) => rateIn(plan, hour)) : [];
   // The scale must not depend on the slider being dragged, unless a typed rate is beyond it.
-  const roomy = Math.max((1.5 * flying(program.flights).length) / hours, ...(program.status.plan?.rates ?? []), 20);
-  const most = Math.max(Math.ceil(roomy), largest(rates, (rate) => rate));
-  const dial = (sign) => onRates(plan.rates.map((rate) => Math.max(rate + sign * Math.max(Math.round(rate / 10), 1), 0)));
+  const peak = largest([...byHour(program.flights).values()], (flights) => flights.length);
+  const most = Math.max(Math.ceil(1.2 * peak), ...(program.status.plan?.rates ?? []), ...rates, 60);
+  const dial = (sign) =>
+    onRates(plan.rates.map((rate) => Math.max(rate + sign * Math.max(Math.round(rate / 10), 1), 0)));
   return html`
     <div class="dials">
       ${rates.map((rate, hour) => {

@@ -15,12 +15,13 @@ export function fieldsOf({ status, flights }) {
   };
 }
 
+export const byHour = (flights) => Map.groupBy(flights, ({ entry }) => Math.floor(entry / HOUR));
+
 /** The busiest three hours still to come, at three quarters of their demand. */
 function suggest(flights, now) {
   const next = Math.ceil(ms(now ?? Date.now()) / HOUR);
-  const hourly = new Map();
-  for (const hour of flights.map(({ entry }) => Math.floor(entry / HOUR))) hourly.set(hour, (hourly.get(hour) ?? 0) + 1);
-  const demand = (hour) => [0, 1, 2].reduce((total, later) => total + (hourly.get(hour + later) ?? 0), 0);
+  const hourly = byHour(flights);
+  const demand = (hour) => [0, 1, 2].reduce((total, later) => total + (hourly.get(hour + later)?.length ?? 0), 0);
   const [first = next] = [...hourly.keys()].filter((hour) => hour >= next).sort((a, b) => demand(b) - demand(a));
   const rate = Math.ceil(demand(first) / 4) || 30;
   return { start: first * HOUR, end: (first + 3) * HOUR, rates: [rate], premium_price: 2, freeze_minutes: 45 };

@@ -32,7 +32,10 @@ export function Rbs({ program }) {
   const { value: rbs } = usePoll(program.loadedAt, () => status.plan && find(`${route}/rbs`), { every: 60 });
   const [lanes, flights] = useMemo(() => {
     const inForce = Map.groupBy(allocation?.assignments ?? [], ({ carrier }) => carrier);
-    const rows = accounts(program, rbs).map((row) => ({ ...row, inForce: allocation && (inForce.get(row.code) ?? []) }));
+    const rows = accounts(program, rbs).map((row) => ({
+      ...row,
+      inForce: allocation && (inForce.get(row.code) ?? []),
+    }));
     return [rows, byId(program.flights)];
   }, [program, rbs]);
 
@@ -40,15 +43,31 @@ export function Rbs({ program }) {
     const empty = html`<${Empty} title="No program is open">Open one to see what ration by schedule would give.<//>`;
     return html`<div class="panel fill">${status.plan ? html`<${Empty} title="Loading…" />` : empty}</div>`;
   }
-  const compared = ([label, measure]) => [label, whole(measure(rbs)), allocation ? `under RBS · ${whole(measure(allocation))} in force` : "under RBS"];
+  const compared = ([label, measure]) => [
+    label,
+    whole(measure(rbs)),
+    allocation ? `under RBS · ${whole(measure(allocation))} in force` : "under RBS",
+  ];
   return html`
     <${Headlines} items=${MEASURES.map(compared)} />
     <${Notice}>
       This is bare ration by schedule on the current flights and rates, with no substitution or compression after it.
       Delays count only the flights that have a slot, and ignore what a minute costs each.
     <//>
-    <${Panel} title="Slots under RBS" note="with each carrier's slots and mean delay in minutes" tools=${html`<${MarkLegend} slots=${rbs.assignments} />`} fill>
-      <${Timeline} label="Slot timeline under RBS" lanes=${lanes} plan=${status.plan} now=${status.issued_at} flights=${flights} after=${COLUMNS} />
+    <${Panel}
+      title="Slots under RBS"
+      note="with each carrier's slots and mean delay in minutes"
+      tools=${html`<${MarkLegend} slots=${rbs.assignments} status=${status} />`}
+      fill
+    >
+      <${Timeline}
+        label="Slot timeline under RBS"
+        lanes=${lanes}
+        plan=${status.plan}
+        now=${status.issued_at}
+        flights=${flights}
+        after=${COLUMNS}
+      />
     <//>
   `;
 }

@@ -21,9 +21,17 @@ export const Rejected = ({ letters: { value, error } }) => html`
     <div class="table rejected" tabindex="0" role="group" aria-label="Rejected lists">
       <table aria-label="Rejected lists">
         <thead>
-          <tr><th>Rejected (UTC)</th><th>FCA</th><th>Reason</th><th>Source</th><th class="figure">Bytes</th></tr>
+          <tr>
+            <th>Rejected (UTC)</th>
+            <th>FCA</th>
+            <th>Reason</th>
+            <th>Source</th>
+            <th class="figure">Bytes</th>
+          </tr>
         </thead>
-        <tbody>${value?.toReversed().map((letter) => html`<${Letter} key=${letter.offset} letter=${letter} />`)}</tbody>
+        <tbody>
+          ${value?.toReversed().map((letter) => html`<${Letter} key=${letter.offset} letter=${letter} />`)}
+        </tbody>
       </table>
       ${!value?.length && html`<${Empty} title=${value ? "Nothing has been rejected" : "Loading…"} />`}
     </div>

@@ -1,5 +1,6 @@
 // Stacked 15-minute bars under a stepped line, drawn by Chart.js.
 
+import { counted, sum } from "../figures.js";
 import { html, useLayoutEffect, useRef } from "../preact.js";
 import { QUARTER, clock, ticks } from "../time.js";
 import "../vendor/chart.js";
@@ -12,7 +13,7 @@ export function BarChart({ label, start, most, bars, line }) {
   const canvas = useRef();
   const chart = useRef();
   useLayoutEffect(() => {
-    chart.current = new Chart(canvas.current, { type: "bar" });
+    chart.current = new Chart(canvas.current, { type: "bar", options: { maintainAspectRatio: false } });
     return () => chart.current.destroy();
   }, []);
   useLayoutEffect(() => {
@@ -28,10 +29,18 @@ export const ChartLegend = ({ bars, line }) => html`
   <ul class="legend under">
     ${bars.map(
       (bar) => html`
-        <li><i class="swatch ${bar.hatched ? "hatched" : ""}" style=${{ color: `var(--${bar.colour})` }} />${bar.label}</li>
+        <li>
+          <i class="swatch ${bar.hatched ? "hatched" : ""}" style=${{ color: `var(--${bar.colour})` }} />
+          ${bar.label}
+        </li>
       `,
     )}
-    ${line && html`<li><i class="swatch line ${line.dashed ? "dashed" : ""}" />${line.label}</li>`}
+    ${line && html`
+      <li>
+        <i class="swatch line ${line.dashed ? "dashed" : ""}" />
+        ${line.label}
+      </li>
+    `}
   </ul>
 `;
 
@@ -84,7 +93,11 @@ Chart.Interaction.modes.period = (chart, event) => {
 function options(start, end, most) {
   const font = { family: "Inter, sans-serif", size: 0.72 * rem() };
   const text = { font, color: colour("quiet") };
-  const period = ([{ dataIndex }]) => `${clock(start + dataIndex * QUARTER)}–${clock(start + (dataIndex + 1) * QUARTER)}Z`;
+  function period(items) {
+    const from = start + items[0].dataIndex * QUARTER;
+    const total = sum(items, ({ dataset, raw }) => (dataset.type === "line" ? 0 : raw.y));
+    return `${clock(from)}–${clock(from + QUARTER)}Z: ${counted(total, "flight")}`;
+  }
   return {
     animation: false,
     maintainAspectRatio: false,

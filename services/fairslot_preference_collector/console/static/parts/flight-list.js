@@ -3,7 +3,7 @@
 import { DASH, capital, counted, sentence, whole } from "../figures.js";
 import { routeOf } from "../flights.js";
 import { html, useMemo, useState } from "../preact.js";
-import { clock, clockSeconds, dateAndClock } from "../time.js";
+import { clock, clockSeconds, date } from "../time.js";
 import { Labelled } from "./icons.js";
 import { Mark, kindOf } from "./marks.js";
 import { Empty, Facts, Panel } from "./panels.js";
@@ -26,25 +26,44 @@ function Standing({ flight }) {
 }
 
 /** Slots fall on seconds, which matter to a limit but should not crowd the eye. */
-export const SlotTime = ({ time }) =>
-  time ? html`${clock(time)}<small class="quiet">${clockSeconds(time).slice(5)}</small>` : DASH;
+export const slotTime = (time) =>
+  time
+    ? html`
+        ${clock(time)}
+        <small class="quiet">${clockSeconds(time).slice(5)}</small>
+      `
+    : DASH;
 
 const Phase = ({ assignment }) =>
-  assignment ? html`<span class="labelled"><${Mark} kind=${kindOf(assignment)} />${capital(assignment.phase)}</span>` : DASH;
+  assignment
+    ? html`
+        <span class="labelled">
+          <${Mark} kind=${kindOf(assignment)} />
+          ${capital(assignment.phase)}
+        </span>
+      `
+    : DASH;
 
 const optionalClock = (time) => (time ? clock(time) : DASH);
 
-export const FLIGHT = textColumn("Flight", (flight) => flight.name, undefined, "name");
-export const CARRIER = textColumn("Carrier", (flight) => flight.carrier, 4.5);
+export const FLIGHT = textColumn("Flight", (flight) => flight.name, 6, "name");
+const CARRIER = textColumn("Carrier", (flight) => flight.carrier, 4.5);
 export const ROUTE = textColumn("Route", routeOf, 6, "quiet");
 export const ENTRY = figureColumn("Entry", (flight) => flight.entry, clock, 4);
+const DEPARTURE = figureColumn("Departure", (flight) => flight.departure, optionalClock, 5.25);
 const OUTCOME = [
-  figureColumn("Slot", (flight) => flight.slot, (time) => html`<${SlotTime} time=${time} />`, 5.25),
+  figureColumn("Slot", (flight) => flight.slot, slotTime, 5.25),
   figureColumn("Delay", (flight) => flight.assignment?.delay, whole, 4),
   figureColumn("EDCT", (flight) => flight.assignment?.controlled_departure, optionalClock, 4.25),
   { title: "Won as", rems: 6.75, kind: "apart", sortBy: (flight) => flight.assignment?.phase, cell: Phase },
-  { title: "Status", rems: 7.25, sortBy: standingOf, cell: (flight) => html`<${Standing} flight=${flight} />` },
 ];
+const STATUS = {
+  title: "Status",
+  rems: 8,
+  kind: "apart",
+  sortBy: standingOf,
+  cell: (flight) => html`<${Standing} flight=${flight} />`,
+};
 
 /** `actions(flight)` gives what can be done with the picked flight. */
 export function FlightList({ flights, proposal, withCarrier, actions, empty }) {
@@ -54,11 +73,20 @@ export function FlightList({ flights, proposal, withCarrier, actions, empty }) {
   const rows = useMemo(() => flights.filter(matching(search, standing)), [flights, search, standing]);
   const proposed = useMemo(() => new Map(proposal?.assignments.map((each) => [each.flight, each.slot])), [proposal]);
 
-  const offered = figureColumn("Proposed", ({ id }) => proposed.get(id), (time) => html`<${SlotTime} time=${time} />`, 5.5);
-  const columns = [FLIGHT, withCarrier && CARRIER, ROUTE, ENTRY, proposal && offered, ...OUTCOME].filter(Boolean);
+  const offered = figureColumn("Proposed", ({ id }) => proposed.get(id), slotTime, 5.5);
+  const outcome = flights.some(({ assignment }) => assignment) ? OUTCOME : [DEPARTURE];
+  const columns = [FLIGHT, withCarrier && CARRIER, ROUTE, ENTRY, ...outcome, proposal && offered, STATUS].filter(
+    Boolean,
+  );
   const flight = flights.find(({ id }) => id === picked);
   const tools = html`
-    <input type="search" aria-label="Find a flight" placeholder="Find a flight" value=${search} onInput=${(event) => setSearch(event.target.value)} />
+    <input
+      type="search"
+      aria-label="Find a flight"
+      placeholder="Find a flight"
+      value=${search}
+      onInput=${(event) => setSearch(event.target.value)}
+    />
     <select aria-label="Status" value=${standing} onChange=${(event) => setStanding(event.target.value)}>
       <option value="">Any status</option>
       ${Object.entries(STANDINGS).map(([value, [text]]) => html`<option value=${value}>${text}</option>`)}
@@ -81,7 +109,11 @@ export function FlightList({ flights, proposal, withCarrier, actions, empty }) {
       <section class="panel" aria-label="Selected flight" tabindex="0">
         ${flight
           ? html`<${Detail} flight=${flight}>${actions?.(flight)}<//>`
-          : html`<${Empty} title="No flight selected">Click one, or use the arrow keys, to see why it has its slot or none.<//>`}
+          : html`
+              <${Empty} title="No flight selected">
+                Click one, or use the arrow keys, to see why it has its slot or none.
+              <//>
+            `}
       </section>
     </div>
   `;
@@ -90,7 +122,8 @@ export function FlightList({ flights, proposal, withCarrier, actions, empty }) {
 function matching(search, standing) {
   const words = search.toLowerCase().split(/\s+/).filter(Boolean);
   const text = (flight) => `${flight.name} ${flight.id} ${flight.carrier} ${routeOf(flight)}`.toLowerCase();
-  return (flight) => (!standing || standingOf(flight) === standing) && words.every((word) => text(flight).includes(word));
+  return (flight) =>
+    (!standing || standingOf(flight) === standing) && words.every((word) => text(flight).includes(word));
 }
 
 function Detail({ flight, children }) {
@@ -99,7 +132,7 @@ function Detail({ flight, children }) {
   const facts = [
     ["Route", routeOf(flight)],
     ["Departure", zulu(flight.departure)],
-    ["Entry", `${dateAndClock(flight.entry - (flight.entry % 60_000))}Z`],
+    ["Entry", `${date(flight.entry)} ${clock(flight.entry)}Z`],
     ["Earliest entry", flight.ready > flight.entry && zulu(flight.ready)],
     ["Slot", assignment && `${clockSeconds(assignment.slot)}Z`],
     ["Slot name", assignment?.slot_name],
@@ -110,12 +143,17 @@ function Detail({ flight, children }) {
   ];
   const unexplained = flight.cancelled ? "it is cancelled" : "nothing has been allocated yet";
   return html`
-    <header><h2>${flight.name}</h2><div class="tools"><${Standing} flight=${flight} /></div></header>
+    <header>
+      <h2>${flight.name}</h2>
+      <div class="tools"><${Standing} flight=${flight} /></div>
+    </header>
     <div class="stack padded">
       <div class="why" aria-live="polite">
         <h3>${assignment ? "Why this slot" : "Why no slot"}</h3>
         <p>${sentence(flight.why ?? unexplained)}</p>
-        ${flight.status === "late" && html`<p>It can no longer make this slot, and loses it at the next revision or compression.</p>`}
+        ${flight.status === "late" && html`
+          <p>It can no longer make this slot, and loses it at the next revision or compression.</p>
+        `}
         ${flight.frozen && html`<p>It is exempt, has departed or is about to, so nothing moves it.</p>`}
       </div>
       ${children}

@@ -17,7 +17,11 @@ export function Field({ label, hint, options, onValue, ...input }) {
     <div class="field">
       <label for=${id}>${label}</label>
       ${options
-        ? html`<select ...${common}>${options.map(([value, text]) => html`<option value=${value}>${text}</option>`)}</select>`
+        ? html`
+            <select ...${common}>
+              ${options.map(([value, text]) => html`<option value=${value}>${text}</option>`)}
+            </select>
+          `
         : html`<input autocomplete="off" spellcheck=${false} ...${common} />`}
       ${hint && html`<small id="${id}-hint">${hint}</small>`}
     </div>
@@ -31,14 +35,17 @@ export function Switch({ label, options, value, onValue }) {
     <div class="switch" role="radiogroup" aria-label=${label}>
       ${options.map(
         ([option, text]) => html`
-          <label><input type="radio" name=${name} checked=${option === value} onChange=${() => onValue(option)} />${text}</label>
+          <label>
+            <input type="radio" name=${name} checked=${option === value} onChange=${() => onValue(option)} />
+            ${text}
+          </label>
         `,
       )}
     </div>
   `;
 }
 
-/** It closes once `action` is granted. A refusal is shown in it, and keeps what was typed. Without an action it only tells. */
+/** It closes once `action` is granted, and shows a refusal beside what was typed. With no action, it only tells. */
 export function Dialog({ title, verb, action, danger, ready = true, onClose, children }) {
   const dialog = useRef();
   const { run, busy, blocked, refusal } = useAction();
@@ -50,14 +57,16 @@ export function Dialog({ title, verb, action, danger, ready = true, onClose, chi
     if (action && (await run(action))) close();
   }
   return html`
-    <dialog ref=${dialog} aria-label=${title} onClose=${onClose}>
+    <dialog ref=${dialog} aria-label=${title} onCancel=${(event) => busy && event.preventDefault()} onClose=${onClose}>
       <form class="stack" aria-busy=${busy} onSubmit=${submit}>
         <h2>${title}</h2>
         ${children}
         <${Refused} error=${refusal} />
         <footer class="row">
-          <button type="button" onClick=${close}>${action ? "Back" : "Done"}</button>
-          ${action && html`<button class=${danger ? "danger" : "primary"} disabled=${blocked || !ready}>${verb}</button>`}
+          <button type="button" disabled=${busy} onClick=${close}>${action ? "Back" : "Done"}</button>
+          ${action && html`
+            <button class=${danger ? "danger" : "primary"} disabled=${blocked || !ready}>${verb}</button>
+          `}
         </footer>
       </form>
     </dialog>

@@ -23,5 +23,8 @@ export const Icon = ({ name }) => html`
 `;
 
 export const Labelled = ({ icon, tone = "quiet", children }) => html`
-  <span class="labelled ${tone}"><${Icon} name=${icon} />${children}</span>
+  <span class="labelled ${tone}">
+    <${Icon} name=${icon} />
+    ${children}
+  </span>
 `;

@@ -18,17 +18,25 @@ export const Panel = ({ title, note, tools, fill, children }) => html`
 
 /** A part of the side bar. */
 export const Block = ({ title, children }) => html`
-  <section class="block stack" aria-label=${title}><h2>${title}</h2>${children}</section>
+  <section class="block stack" aria-label=${title}>
+    <h2>${title}</h2>
+    ${children}
+  </section>
 `;
 
 export const Empty = ({ title, children }) => html`
-  <div class="empty"><strong>${title}</strong>${children && html`<p>${children}</p>`}</div>
+  <div class="empty">
+    <strong>${title}</strong>
+    ${children && html`<p>${children}</p>`}
+  </div>
 `;
 
 export const Notice = ({ tone = "info", title, children }) => html`
   <div class="notice ${tone}" role=${tone === "bad" ? "alert" : "status"}>
     <${Icon} name=${tone === "info" ? "info" : "warning"} />
-    <p>${title && html`<strong>${title}. </strong>`}${children}</p>
+    <p>
+      ${title && html`<strong>${title}. </strong>`}${children}
+    </p>
   </div>
 `;
 
@@ -39,7 +47,12 @@ export const Refused = ({ error }) =>
 export const Headlines = ({ items }) => html`
   <dl class="headlines panel">
     ${items.map(
-      ([label, figure, remark]) => html`<div><dt>${label}</dt><dd><b>${figure}</b> <span>${remark}</span></dd></div>`,
+      ([label, figure, remark]) => html`
+        <div>
+          <dt>${label}</dt>
+          <dd><b>${figure}</b> <span>${remark}</span></dd>
+        </div>
+      `,
     )}
   </dl>
 `;
@@ -47,6 +60,15 @@ export const Headlines = ({ items }) => html`
 /** Each item is `[label, value]`. One with no value is left out. */
 export const Facts = ({ items }) => html`
   <dl class="facts">
-    ${items.map(([label, value]) => (value ? html`<div><dt>${label}</dt><dd>${value}</dd></div>` : null))}
+    ${items.map(([label, value]) =>
+      value
+        ? html`
+            <div>
+              <dt>${label}</dt>
+              <dd>${value}</dd>
+            </div>
+          `
+        : null,
+    )}
   </dl>
 `;

@@ -36,7 +36,9 @@ export function Shell({ place, program, side, views }) {
           ${trouble && html`<${Disconnected} error=${trouble} />`}
           <div class="side">${value && side()}</div>
           <div class="work">
-            <nav aria-label="Views">${views.map((each) => html`<${Tab} view=${each} current=${each === view} />`)}</nav>
+            <nav aria-label="Views">
+              ${views.map((each) => html`<${Tab} view=${each} current=${each === view} />`)}
+            </nav>
             <div class="view" key=${view.name}>${value ? view.show() : html`<${Empty} title="Loading…" />`}</div>
           </div>
           <div class="announcement" role="status">
@@ -50,7 +52,7 @@ export function Shell({ place, program, side, views }) {
 
 const Tab = ({ view, current }) => html`
   <a href=${linkTo({ view: view.name })} aria-current=${current ? "page" : null}>
-    ${view.title}${view.count ? html` <span class="count">${view.count}</span>` : null}
+    ${view.title}${view.count ? html`<span class="count">${view.count}</span>` : null}
   </a>
 `;
 
@@ -58,8 +60,15 @@ function TopBar({ place, who, status, offline }) {
   const fcas = [...new Set([...place.fcas, place.fca])].filter(Boolean);
   return html`
     <header class="top">
-      <h1 class="brand"><img src="icon.svg" alt="" />fairslot</h1>
-      <select aria-label="FCA" value=${place.fca} onChange=${(event) => location.assign(linkTo({ fca: event.target.value }))}>
+      <h1 class="brand">
+        <img src="icon.svg" alt="" />
+        fairslot
+      </h1>
+      <select
+        aria-label="FCA"
+        value=${place.fca}
+        onChange=${(event) => location.assign(linkTo({ fca: event.target.value }))}
+      >
         ${fcas.map((fca) => html`<option value=${fca}>${fca}</option>`)}
         ${place.carrier === null
           ? html`<option value="">New FCA…</option>`
@@ -93,8 +102,8 @@ function Disconnected({ error }) {
   const since = useRef(Date.now()).current;
   return html`
     <${Notice} tone="bad" title="Disconnected">
-      ${sentence(error.message.split(";")[0])} This is how things stood at ${clockSeconds(since)}Z. The page will catch
-      up by itself.
+      ${sentence(error.message.split(";")[0])} Nothing here has been updated since ${clockSeconds(since)}Z. The page
+      will catch up by itself.
     <//>
   `;
 }

@@ -9,7 +9,10 @@ import { Notice } from "./panels.js";
 const Card = ({ children }) => html`
   <main class="door">
     <div class="panel stack">
-      <h1 class="brand"><img src="icon.svg" alt="" />fairslot</h1>
+      <h1 class="brand">
+        <img src="icon.svg" alt="" />
+        fairslot
+      </h1>
       ${children}
     </div>
   </main>
@@ -24,7 +27,8 @@ export function SignIn({ notice }) {
     <${Card}>
       ${notice && html`<${Notice} tone="bad" title="Signed out">${sentence(notice)}<//>`}
       <p class="quiet">
-        <code>fairslot up</code> prints the traffic manager's sign-in link. A carrier gets its own from the manager.
+        <code>fairslot up</code> prints the traffic manager's sign-in link. A carrier gets its own from the
+        manager.
       </p>
       <form class="stack" onSubmit=${submit}>
         <${Field} label="Sign-in link or token" name="token" type="password" required />

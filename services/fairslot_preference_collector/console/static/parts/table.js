@@ -15,7 +15,7 @@ export function rowAfterKey(key, index, count) {
 }
 
 /**
- * A column is `{ title, cell(row, index), sortBy(row), rems, kind }`; those without `rems` share the width left.
+ * A column is `{ title, cell(row, index), sortBy(row), rems, kind }`; `rems` is its least width.
  * With `onSelect`, a click or the arrow keys pick a row. The `selected` row is kept in sight as it moves.
  */
 export function Table({ label, columns, rows, keyOf, selected, onSelect, rowProps, empty }) {
@@ -46,7 +46,8 @@ export function Table({ label, columns, rows, keyOf, selected, onSelect, rowProp
     onSelect(keyOf(sorted[to]));
   }
   const gap = (count) =>
-    count > 0 && html`<tr aria-hidden="true" style=${{ height: `${count * rowHeight}px` }}><td colspan=${columns.length} /></tr>`;
+    count > 0 &&
+    html`<tr aria-hidden="true" style=${{ height: `${count * rowHeight}px` }}><td colspan=${columns.length} /></tr>`;
   const line = (row, index) => html`
     <tr
       key=${keyOf(row)}
@@ -60,8 +61,21 @@ export function Table({ label, columns, rows, keyOf, selected, onSelect, rowProp
   `;
   const leastWidth = columns.reduce((total, { rems = 5 }) => total + rems, 0);
   return html`
-    <div class="table" ref=${frame} tabindex="0" role="group" aria-label=${label} onScroll=${followScroll} onKeyDown=${onSelect && step}>
-      <table class=${onSelect ? "pickable" : ""} aria-label=${label} aria-rowcount=${sorted.length + 1} style=${{ minWidth: `${leastWidth}rem` }}>
+    <div
+      class="table"
+      ref=${frame}
+      tabindex="0"
+      role="group"
+      aria-label=${label}
+      onScroll=${followScroll}
+      onKeyDown=${onSelect && step}
+    >
+      <table
+        class=${onSelect ? "pickable" : ""}
+        aria-label=${label}
+        aria-rowcount=${sorted.length + 1}
+        style=${{ minWidth: `${leastWidth}rem` }}
+      >
         <thead>
           <tr aria-rowindex="1">
             ${columns.map((column) => html`<${Heading} column=${column} order=${order} onOrder=${setOrder} />`)}
@@ -77,7 +91,9 @@ export function Table({ label, columns, rows, keyOf, selected, onSelect, rowProp
 }
 
 /** A long text is cut to fit, and shown whole under the pointer. */
-const Cell = ({ kind, content }) => html`<td class=${kind} title=${content?.length > 12 && content.trim ? content : null}>${content}</td>`;
+const Cell = ({ kind, content }) => html`
+  <td class=${kind} title=${content?.length > 12 && content.trim ? content : null}>${content}</td>
+`;
 
 function Heading({ column: { title, sortBy, rems, kind }, order, onOrder }) {
   const sign = order?.title === title ? order.sign : 0;
@@ -88,7 +104,9 @@ function Heading({ column: { title, sortBy, rems, kind }, order, onOrder }) {
   `;
   const sorting = sign ? (sign > 0 ? "ascending" : "descending") : null;
   return html`
-    <th scope="col" class=${kind} aria-sort=${sorting} style=${{ width: rems && `${rems}rem` }}>${sortBy ? button : title}</th>
+    <th scope="col" class=${kind} aria-sort=${sorting} style=${{ width: rems && `${rems}rem` }}>
+      ${sortBy ? button : title}
+    </th>
   `;
 }
 

@@ -38,7 +38,10 @@ export function Timeline({ label, lanes, plan, now, flights, before = [], after 
           <tr>
             <th scope="col" class="owner">Carrier</th>
             ${headings(before)}
-            <th scope="col" class="lane" ref=${axis}><span class="unseen">Slots by time</span><${Axis} scale=${scale} /></th>
+            <th scope="col" class="lane" ref=${axis}>
+              <span class="unseen">Slots by time</span>
+              <${Axis} scale=${scale} />
+            </th>
             ${headings(after)}
           </tr>
         </thead>
@@ -49,15 +52,23 @@ export function Timeline({ label, lanes, plan, now, flights, before = [], after 
   `;
 }
 
-const cells = (columns, lane) => columns.map(({ kind, cell }) => html`<td class=${kind}>${lane.code && cell(lane)}</td>`);
+const cells = (columns, lane) =>
+  columns.map(
+    ({ kind, cell }) => html`<td class=${kind}>${lane.code && cell(lane)}</td>`,
+  );
 const headings = (columns) =>
-  columns.map(({ title, kind, rems }) => html`<th scope="col" class=${kind} style=${{ width: `${rems}rem` }}>${title}</th>`);
+  columns.map(
+    ({ title, kind, rems }) => html`<th scope="col" class=${kind} style=${{ width: `${rems}rem` }}>${title}</th>`,
+  );
 
 function scaleFor(lanes, plan, now, width, rem) {
   // A frozen flight keeps its slot when the window shrinks past it.
   const times = lanes.flatMap((lane) => lane.slots.map(({ slot }) => ms(slot)));
   const start = Math.min(ms(plan.start), -largest(times, (time) => -time));
-  const end = Math.max(ms(plan.end), largest(times, (time) => time));
+  const end = Math.max(
+    ms(plan.end),
+    largest(times, (time) => time),
+  );
   const margin = 1.25 * rem;
   const x = (time) => margin + ((time - start) / (end - start)) * (width - 2 * margin);
   return {
@@ -81,7 +92,8 @@ const Axis = ({ scale }) => html`
 function Lane({ lane, scale, onPoint }) {
   const { x, height, radius, thin } = scale;
   const paths = Object.fromEntries(Object.keys(MARKS).map((kind) => [kind, ""]));
-  for (const slot of lane.slots) paths[kindOf(slot)] += MARKS[kindOf(slot)].path(x(ms(slot.slot)), height / 2, radius, thin);
+  for (const slot of lane.slots)
+    paths[kindOf(slot)] += MARKS[kindOf(slot)].path(x(ms(slot.slot)), height / 2, radius, thin);
 
   function point(event) {
     const box = event.currentTarget.getBoundingClientRect();
@@ -95,7 +107,10 @@ function Lane({ lane, scale, onPoint }) {
     <svg role="img" aria-label=${summary} onPointerMove=${point} onPointerLeave=${() => onPoint(null)}>
       <rect class="past" width=${scale.past} height="100%" />
       <path class="grid" d=${scale.ticks.map((time) => `M${Math.round(x(time)) + 0.5} 0v${height}`).join("")} />
-      ${Object.entries(paths).map(([kind, d]) => d && html`<path class="mark ${kind}" d=${d} />`)}
+      ${Object.entries(paths).map(
+        ([kind, d]) =>
+          d && html`<path class="mark ${kind}" d=${d} />`,
+      )}
     </svg>
   `;
 }
@@ -103,6 +118,7 @@ function Lane({ lane, scale, onPoint }) {
 const Tip = ({ slot, left, top, flights }) => html`
   <div class="tip" role="tooltip" style=${{ left: `${left}px`, top: `${top}px` }}>
     <b>${clockSeconds(slot.slot)}Z</b> ${flights.get(slot.flight)?.name ?? slot.flight} · ${MARKS[kindOf(slot)].label}
-    <br />${slot.slot_name}
+    <br />
+    ${slot.slot_name}
   </div>
 `;
