@@ -23,8 +23,8 @@ import time
 import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import NamedTuple
 
+from benchmarks.row import HEADER, Row
 from fairslot.allocation import allocate
 from fairslot.allocation.dp_pra import dp_pra
 from fairslot.allocation.lottery import Lottery
@@ -38,31 +38,6 @@ from fairslot_schemas import Scenario
 from tests.literal import literal_dp_pra
 
 ROUNDS = 7
-
-
-class Row(NamedTuple):
-    work: str
-    ours: float
-    baseline: float
-    unit: str
-    faster: float | None = None
-    """The target, as how many times faster than the baseline."""
-    at_most: float | None = None
-    """The target, as a multiple of the baseline."""
-
-    @property
-    def ratio(self) -> float:
-        return self.ours / self.baseline if self.at_most else self.baseline / self.ours
-
-    @property
-    def missed(self) -> bool:
-        return self.ratio > self.at_most if self.at_most else self.ratio < (self.faster or 0)
-
-    def __str__(self) -> str:
-        target = f"<= {self.at_most}" if self.at_most else f">= {self.faster}" if self.faster else ""
-        verdict = ("missed" if self.missed else "met") if target else ""
-        figures = f"{self.ours:10,.2f} {self.unit:2}{self.baseline:11,.2f} {self.unit:2}{self.ratio:8.1f}"
-        return f"{self.work:46}{figures}{target:>9}  {verdict}".rstrip()
 
 
 def program(cut: int = 40, *, flights: int = 386, hours: int = 3) -> Scenario:
@@ -133,7 +108,7 @@ def whole_table() -> Iterator[Row]:
 
 
 def main() -> None:
-    print(f"{'work':46}{'fairslot':>13}{'baseline':>14}{'ratio':>8}{'target':>9}")
+    print(HEADER)
     missed = False
     for rows in (one_allocation(), growth("denser"), growth("longer"), whole_table()):
         for row in rows:

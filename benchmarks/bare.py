@@ -15,12 +15,9 @@ TRIGGERS, LISTS, RELAYED = "bare.triggers", "bare.lists", "bare.relayed"
 SOURCES = {"fan-out": TRIGGERS, "relay": LISTS, "store": RELAYED}
 
 
-async def hop(role: str, *arguments: str) -> None:
+async def hop(role: str, payloads: dict[str, bytes]) -> None:
     settings = Settings.load()
     redis = Redis.from_url(settings.require("redis"))
-    payloads = {
-        topic: text.encode() for path in arguments for topic, text in json.loads(Path(path).read_text()).items()
-    }
     async with (
         AIOKafkaProducer(**connection(settings), enable_idempotence=True) as producer,
         AIOKafkaConsumer(SOURCES[role], **connection(settings), auto_offset_reset="earliest") as consumer,
@@ -38,4 +35,5 @@ async def hop(role: str, *arguments: str) -> None:
 
 
 if __name__ == "__main__":
-    asyncio.run(hop(*sys.argv[1:]))
+    given = json.loads(Path(sys.argv[2]).read_text()) if sys.argv[2:] else {}
+    asyncio.run(hop(sys.argv[1], {topic: text.encode() for topic, text in given.items()}))

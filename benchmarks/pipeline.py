@@ -27,7 +27,8 @@ from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
 from redis.asyncio import Redis
 
 from benchmarks import bare
-from benchmarks.allocation import Row, program
+from benchmarks.allocation import program
+from benchmarks.row import HEADER, Row
 from fairslot.client import Carrier, Manager
 from fairslot.pipeline.broker import Broker, connection, reader
 from fairslot.pipeline.store import ALLOCATOR, FAIR_SHARE, Store
@@ -85,7 +86,7 @@ async def triggers(stack: Stack, manager: Manager, producer: AIOKafkaProducer) -
     cuts = [statistics.quantiles(side[WARM_UP:], n=100) for side in (ours, baseline)]
     return [
         Row("Trigger to the last carrier's event, median", cuts[0][49], cuts[1][49], "ms", at_most=3),
-        Row("  99th percentile", cuts[0][98], cuts[1][98], "ms", at_most=float("inf")),
+        Row("  99th percentile", cuts[0][98], cuts[1][98], "ms"),
     ]
 
 
@@ -143,6 +144,7 @@ async def measure(stack: Stack) -> bool:
     broker = await Broker.connect(stack.settings)
     await broker.create_topics(bare.SOURCES.values())
     await broker.close()
+    print(HEADER)
     missed = False
     async with (
         Manager(stack.api, stack.manager_token) as manager,

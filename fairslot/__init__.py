@@ -1,6 +1,6 @@
 """Fair rationing of airspace entry slots, by DP-PRA.
 
-The public Python surface is the names below, `fairslot.client`, `fairslot.stack` and `fairslot_schemas`.
+The public Python surface is the names below, `fairslot.client`, `fairslot.stack`, `fairslot.study` and `fairslot_schemas`.
 Every other module may change between releases.
 """
 
