@@ -23,7 +23,7 @@ async def test_axe_finds_no_fault_in_any_view(tabs, live):
         ("History", "No flight changed"),
         ("Under RBS", "Slots under RBS"),
         ("Rejected lists", "is not JSON"),
-        ("Carriers", "Shortfall"),
+        ("Carriers", "Sign-in link"),
     ):
         await manager.go(view)
         await check(manager, text)

@@ -23,7 +23,7 @@ const BASES = [
 ];
 const HINTS = {
   ranking: "Drag a handle, or focus it and press the arrow keys. A flight takes no slot outside its limits.",
-  costs: "A flight takes no slot past its longest delay. Those with none come last.",
+  costs: "A flight takes no slot past its longest delay, in minutes. Those with none come last.",
 };
 
 export function Preferences({ program, edited, onEdit }) {

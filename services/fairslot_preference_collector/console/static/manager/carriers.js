@@ -44,8 +44,7 @@ export function Carriers({ program }) {
     SHARE,
     RECEIVED,
     BALANCE,
-    textColumn("Shortfall", (row) => row.account?.shortfall, undefined, "apart quiet"),
-    { title: "Access", rems: 11.5, cell: access },
+    { title: "Access", rems: 13, kind: "apart", cell: access },
   ];
   function issueByCode(event) {
     event.preventDefault();
@@ -74,9 +73,18 @@ export function Carriers({ program }) {
           <${Empty} title="No carriers yet">They come with the flight list. You can make a link by code before that.<//>
         `}
       />
+      <${Shortfalls} rows=${rows} />
     <//>
     ${issued && html`<${Link} ...${issued} fca=${program.status.fca} onClose=${() => setIssued(null)} />`}
     ${revoking && html`<${Revoke} code=${revoking} onClose=${() => setRevoking(null)} />`}
+  `;
+}
+
+function Shortfalls({ rows }) {
+  const short = rows.filter(({ account }) => account?.shortfall);
+  const item = ({ code, account }) => html`<li><b>${code}</b> <span class="quiet">${account.shortfall}</span></li>`;
+  return short.length > 0 && html`
+    <footer class="shortfalls" tabindex="0"><h3>Short of quota in the draw</h3><ul>${short.map(item)}</ul></footer>
   `;
 }
 

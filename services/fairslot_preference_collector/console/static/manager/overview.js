@@ -16,9 +16,8 @@ export const NoFlights = ({ status }) =>
     ? html`<${Empty} title="No flights">The flight list has none${status.plan && " in the program's window"}.<//>`
     : html`
         <${Empty} title="Waiting for a flight list">
-          Publish one to <code>fairslot.adl</code>
-          , or stream a day with <code>fairslot replay</code>
-          . It will appear here.
+          Publish one to <code>fairslot.adl</code>, or stream a day with <code>fairslot replay</code>. It will
+          appear here.
         <//>
       `;
 
@@ -83,7 +82,7 @@ function headlines({ status, flights: listed }, flights, allocation, proposed) {
     ],
     ["Capacity", whole(capacity), plan && flights.length > 0 && `${percent(capacity / flights.length)} of demand`],
     [
-      proposed ? "Proposed a slot" : "With a slot",
+      proposed ? "Would get a slot" : "With a slot",
       whole(given?.length),
       given && `${whole(allocation.unassigned.length)} without`,
     ],

@@ -36,13 +36,15 @@ export function Shell({ place, program, side, views }) {
           ${trouble && html`<${Disconnected} error=${trouble} />`}
           <div class="side">${value && side()}</div>
           <div class="work">
-            <nav aria-label="Views">
-              ${views.map((each) => html`<${Tab} view=${each} current=${each === view} />`)}
-            </nav>
+            <div class="tabs">
+              <nav aria-label="Views">
+                ${views.map((each) => html`<${Tab} view=${each} current=${each === view} />`)}
+              </nav>
+              <p class="announcement" role="status">
+                ${announcement && html`<${Labelled} icon="check" tone="good">${announcement.text}<//>`}
+              </p>
+            </div>
             <div class="view" key=${view.name}>${value ? view.show() : html`<${Empty} title="Loading…" />`}</div>
-          </div>
-          <div class="announcement" role="status">
-            ${announcement && html`<${Labelled} icon="check" tone="">${announcement.text}<//>`}
           </div>
         </main>
       </div>

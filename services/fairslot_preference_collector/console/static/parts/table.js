@@ -59,6 +59,10 @@ export function Table({ label, columns, rows, keyOf, selected, onSelect, rowProp
       ${columns.map((column) => html`<${Cell} kind=${column.kind} content=${column.cell(row, index)} />`)}
     </tr>
   `;
+  // Preact passes over a node that it is given again, so scrolling draws only the rows that come into sight.
+  const drawn = useMemo(() => ({ lines: new Map() }), [sorted, columns, at, rowProps]);
+  drawn.lines = new Map(shown.map((row, n) => [row, drawn.lines.get(row) ?? line(row, first + n)]));
+
   const leastWidth = columns.reduce((total, { rems = 5 }) => total + rems, 0);
   return html`
     <div
@@ -82,7 +86,7 @@ export function Table({ label, columns, rows, keyOf, selected, onSelect, rowProp
           </tr>
         </thead>
         <tbody>
-          ${gap(first)} ${shown.map((row, n) => line(row, first + n))} ${gap(sorted.length - first - shown.length)}
+          ${gap(first)} ${[...drawn.lines.values()]} ${gap(sorted.length - first - shown.length)}
         </tbody>
       </table>
       ${!rows.length && empty}
