@@ -49,10 +49,16 @@ async def reader(settings: Settings, *topic: str) -> AsyncIterator[AIOKafkaConsu
 
 
 async def _stop(client: AIOKafkaConsumer | AIOKafkaProducer) -> None:
-    # In a task of its own. While the broker is away, a producer's stop can wait for ever to flush, and a consumer's
-    # can raise a CancelledError that would end our caller.
-    stopping = asyncio.ensure_future(client.stop())
-    await asyncio.wait([stopping], timeout=1)
+    """In a task of its own, as it goes badly while the broker is away: a producer waits for ever to flush."""
+
+    async def stop() -> None:
+        try:
+            await client.stop()
+        except asyncio.CancelledError:  # A consumer lets out that of a fetch which it cancelled, and stops halfway.
+            if isinstance(client, AIOKafkaConsumer):
+                await client._client.close()
+
+    await asyncio.wait([asyncio.create_task(stop())], timeout=1)
 
 
 async def read(

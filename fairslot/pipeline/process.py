@@ -29,7 +29,7 @@ def run_process(name: str, main: Main) -> NoReturn:
     except (InputError, UnavailableError) as error:
         log.error(str(error))
         status = 2 if isinstance(error, InputError) else 1
-    except Exception:
+    except (Exception, asyncio.CancelledError):
         log.exception("failed")
         status = 1
     # Faust's threads and the Kafka clients' tasks can wait for ever on a broker that is away. All that was
