@@ -21,7 +21,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m chaos", description="Break a running fairslot, and audit it.")
     parser.add_argument("--faults", type=int, default=40, help=f"how many; the first {len(KINDS)} are one of each kind")
     parser.add_argument("--seed", type=int, default=1, help="fixes the faults and the actions, but not their timing")
-    parser.add_argument("--only", action="append", choices=[each.kind for each in KINDS], metavar="KIND")
+    parser.add_argument(
+        "--only", action="append", choices=[each.kind for each in KINDS], help="this kind of fault alone"
+    )
     parser.add_argument("--acknowledge-early", action="store_true", help="run faulty workers, to see the audit fail")
     parser.add_argument("--folder", type=Path, help="where to put the data and the logs; by default, a temporary one")
     parser.add_argument("--json", action="store_true", help="print the report as JSON")

@@ -183,8 +183,8 @@ async def _is_in_sync(site: Site) -> bool:
 
 async def kill_everything(scene: Scene[Embedded]) -> None:
     await asyncio.sleep(scene.chance.random())
-    children = psutil.Process(scene.site.process.pid).children(recursive=True)
-    scene.site.process.kill()
+    children = psutil.Process(scene.site.pid_of("up")).children(recursive=True)
+    scene.site.servers.stop(["up"], SIGKILL)
     await until("no child outlives `fairslot up`", lambda: not any(map(_lives, children)), STOP_SECONDS)
     await scene.site.start()
 

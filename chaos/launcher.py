@@ -4,11 +4,9 @@ A trap is a file named for a service and a step, which holds a signal's number. 
 takes the file away, and sends itself the signal. SIGUSR1 makes that step raise an exception.
 """
 
-import multiprocessing
 import os
 import runpy
 import signal
-import threading
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -54,10 +52,12 @@ class Trap:
             signal.raise_signal(number)
 
 
-def launch(service: str, environment: Mapping[str, str], folder: Path, log: Path, acknowledge_early: bool) -> None:
+def launch(
+    service: str, environment: Mapping[str, str], folder: Path, log: Path, group: int, acknowledge_early: bool
+) -> None:
+    os.setpgid(0, group)
     os.environ.update(environment)
     os.dup2(os.open(log, os.O_WRONLY | os.O_CREAT | os.O_APPEND), 2)
-    threading.Thread(target=_end_with_the_harness, daemon=True).start()
     signal.signal(signal.SIGUSR1, _raise)
     traps = {step: Trap(folder, service, step) for step in STEPS}
     if service == COLLECTOR:
@@ -72,12 +72,6 @@ def launch(service: str, environment: Mapping[str, str], folder: Path, log: Path
 
 def _raise(*_: object) -> None:
     raise RuntimeError("a trap has sprung")
-
-
-def _end_with_the_harness() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
 
 
 def _wrap(owner: type, name: str, before: Trap | None, after: Trap) -> None:

@@ -18,13 +18,16 @@ _FORKS.set_forkserver_preload(
 
 
 class Replica:
-    def __init__(self, name: str, settings: Settings, port: int, folder: Path, acknowledge_early: bool = False) -> None:
+    def __init__(
+        self, name: str, settings: Settings, port: int, folder: Path, group: int, acknowledge_early: bool
+    ) -> None:
+        """`group` is a supervisor's process group, which ends with the harness however that ends."""
         self.service, self.url, self.log = name, f"http://127.0.0.1:{port}", folder / "logs" / f"{name}-{port}.log"
         self.keep_alive = True
         self.exits: list[int] = []
         """The status of each process before the present one."""
         self.environment = dict(service(name, settings, port).environment)
-        self._arguments = (name, self.environment, folder, self.log, acknowledge_early)
+        self._arguments = (name, self.environment, folder, self.log, group, acknowledge_early)
         self._start()
 
     def _start(self) -> None:

@@ -5,22 +5,22 @@ import json
 import os
 import signal
 import sys
-from asyncio.subprocess import PIPE
 from contextlib import AsyncExitStack
 from pathlib import Path
 from typing import Self
 
+import psutil
 from pydantic import SecretStr
 
 from chaos.replica import Replica
-from chaos.waiting import STUCK_SECONDS, BrokenPromiseError
+from chaos.waiting import STUCK_SECONDS, BrokenPromiseError, until
 from fairslot.pipeline import tokens
 from fairslot.settings import Settings
 from fairslot.stack import servers
 from fairslot.stack.data_folder import Memory
 from fairslot.stack.jars import kafka_jars
 from fairslot.stack.stack import COLLECTOR, SERVICES
-from fairslot.stack.supervisor import Supervisor
+from fairslot.stack.supervisor import Child, Supervisor
 
 SESSION_SECONDS = 3
 
@@ -40,6 +40,9 @@ class Site(AsyncExitStack):
 
     async def __aenter__(self) -> Self:
         self.folder.mkdir(parents=True, exist_ok=True)
+        self.servers = Supervisor(self.folder / "logs", lambda _: None)
+        self.callback(self.servers.close)
+        self.callback(self.servers.stop, self.servers.children, signal.SIGKILL)
         try:
             await self.start()
         except BaseException:
@@ -50,6 +53,11 @@ class Site(AsyncExitStack):
     async def start(self) -> None:
         raise NotImplementedError
 
+    def pid_of(self, server: str) -> int:
+        process = self.servers.children[server].process
+        assert process
+        return process.pid
+
 
 class Replicated(Site):
     """One broker, Redis, and two replicas of each service."""
@@ -57,14 +65,13 @@ class Replicated(Site):
     brokers, copies = 1, 2
 
     async def start(self) -> None:
-        self.servers = Supervisor(self.folder / "logs", lambda _: None)
-        self.callback(self._kill_servers)
         self.memory = memory = Memory()
         await asyncio.to_thread(self._start_servers)
+        self._group = os.getpgid(self.pid_of("redis"))
         self.token = tokens.issue(memory.token_secret, tokens.MANAGER).token
         for name in SERVICES:
             for copy in range(self.copies):
-                self.add_replica(name, memory.port(f"{name}-{copy}"))
+                self.replicas.append(self.replica(name, memory.port(f"{name}-{copy}")))
         self.apis = [replica.url for replica in self.of(COLLECTOR)]
         self.callback(asyncio.create_task(self._revive()).cancel)
 
@@ -88,13 +95,10 @@ class Replicated(Site):
         }
         self.settings = self.settings.model_copy(update=reach)
 
-    def _kill_servers(self) -> None:
-        self.servers.stop(self.servers.children, signal.SIGKILL)
-        self.servers.close()
-
-    def add_replica(self, name: str, port: int) -> None:
-        self.replicas.append(replica := Replica(name, self.settings, port, self.folder, self._acknowledge_early))
+    def replica(self, name: str, port: int) -> Replica:
+        replica = Replica(name, self.settings, port, self.folder, self._group, self._acknowledge_early)
         self.callback(replica.close)
+        return replica
 
     def of(self, service: str) -> list[Replica]:
         return [replica for replica in self.replicas if replica.service == service]
@@ -114,22 +118,17 @@ class Embedded(Site):
     """The command `fairslot up`, as a user runs it."""
 
     async def start(self) -> None:
-        command = ["-m", "fairslot", "up", "--data-dir", str(self.folder), "--port", "0", "--json"]
-        settings = self.settings.model_copy(update={"kafka": None, "redis": None})
-        with (self.folder / "up.log").open("ab") as log:
-            self.process = process = await asyncio.create_subprocess_exec(
-                sys.executable, *command, env=os.environ | settings.as_environment(), stdout=PIPE, stderr=log
-            )
-        self.push_async_callback(_end, process)
-        assert process.stdout
-        if not (line := await asyncio.wait_for(process.stdout.readline(), 2 * STUCK_SECONDS)):
-            raise BrokenPromiseError(f"`fairslot up` did not start: see {log.name}")
-        reach = json.loads(line)
+        command = [sys.executable, "-m", "fairslot", "up", f"--data-dir={self.folder / 'data'}", "--port=0", "--json"]
+        settings, log = self.settings.model_copy(update={"kafka": None, "redis": None}), self.servers.log_of("up")
+        log.write_text("")
+
+        def has_spoken() -> bool:
+            if not psutil.pid_exists(self.pid_of("up")):
+                raise BrokenPromiseError(f"`fairslot up` did not start: see {log}")
+            return log.read_text().endswith("}\n")
+
+        self.servers.start(Child("up", command, has_spoken, settings.as_environment(), keep_alive=False))
+        await until("`fairslot up` is ready", has_spoken, 2 * STUCK_SECONDS)
+        reach = json.loads(log.read_text().splitlines()[-1])
         self.token, self.apis = reach["manager_token"], [reach["api"]]
         self.settings = settings.model_copy(update={"kafka": reach["kafka"], "redis": SecretStr(reach["redis"])})
-
-
-async def _end(process: asyncio.subprocess.Process) -> None:
-    if process.returncode is None:
-        process.kill()
-        await process.wait()

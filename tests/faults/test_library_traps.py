@@ -12,7 +12,6 @@ import pytest
 from aiokafka import AIOKafkaProducer
 
 from chaos.launcher import Trap
-from chaos.replica import Replica
 from fairslot.errors import UnavailableError
 from fairslot.pipeline import patience
 from fairslot.pipeline.broker import connection, reader
@@ -99,7 +98,7 @@ async def test_an_outside_transaction_holds_nothing_up_and_counts_even_if_aborte
 
 
 async def test_a_rebalance_may_repeat_records_but_loses_and_reorders_none(rig, feed):
-    second, sent = Replica(INGEST, rig.settings, rig.memory.port("second"), rig.folder), 0
+    second, sent = rig.replica(INGEST, rig.memory.port("second")), 0
     try:
         while sent < 250 and not await rig.api.answers(f"{second.url}/readyz"):
             await feed.send(feed.listing(sent))
