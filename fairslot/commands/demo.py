@@ -147,7 +147,8 @@ def _show(script: "Script", scenario: Scenario, allocation: Allocation) -> None:
         f"{len(scenario.flights)} flights: {len(allocation.assignments)} have a slot, {len(allocation.unassigned)} "
         f"must reroute and {len(allocation.cancelled)} are cancelled. A premium slot has a value of "
         f"{allocation.premium_price:g}, and any other {allocation.standard_price:.2f}. Cancelled and delayed "
-        "flights keep their claim to a share, which their carrier may then be unable to use.",
+        "flights keep their claim to a share, which their carrier may then be unable to use. "
+        "Costs include the flights' own delays.",
         f"This one draw costs {beside(totals[1])} than bare RBS (ration by schedule), the paper's baseline. Nobody "
         "flies bare RBS: carriers then substitute among their own slots, and the FAA compresses. "
         f"{practice} `fairslot study --demo-day` gives the means over many draws.",

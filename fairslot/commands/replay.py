@@ -114,7 +114,7 @@ def _show(delivery: "Delivery") -> None:
     fleets, *without = (Counter(carrier_of[name] for name in names) for names in groups)
     print_table(
         f"{delivery.fca}, {plan.start:%Y-%m-%d %H:%M} to {plan.end:%H:%M}Z at {'/'.join(map(str, plan.rates))} an "
-        f"hour: {allocation.method.upper()} with seed {allocation.seed}",
+        f"hour{' in the end' if delivery.revisions else ''}: {allocation.method.upper()} with seed {allocation.seed}",
         ("", "flights", "in\nslot", "late", "no\nslot", "can-\ncelled", "mean\ndelay", "fair\nshare", "value", "gap"),
         (
             (
