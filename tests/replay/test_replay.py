@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 
 import pytest
 
+from fairslot.pipeline.broker import read
 from fairslot_schemas import FlightList, topics
 from tests.command_line import run, run_json
 from tests.live import eventually
@@ -43,7 +44,9 @@ async def test_a_day_gives_the_same_result_again_at_another_speed_and_it_is_what
         assert last["assignments"] == [a for a in program["allocation"]["assignments"] if a["carrier"] == code]
         assert last["account"] == program["allocation"]["carriers"][code]
 
-    lists = [json.loads(record.value) for record in await live.records(topics.ADL)][:24]
+    settings = live.stack.settings
+    records = [each for number in range(settings.partitions) async for each in read(settings, topics.ADL, number)]
+    lists = [json.loads(record.value) for record in records if record.key == live.fca.encode()][:24]
     assert [listed["issued_at"] for listed in lists] == [f"{at(now):%FT%TZ}" for now in range(-75, 45, 5)]
     departed = {each["id"] for each in lists[-1]["flights"] if each["exempt"]}
     assert departed == {given["flight"] for given in program["allocation"]["assignments"]}
