@@ -18,6 +18,10 @@ from fairslot.pipeline.telemetry import REQUEST_SECONDS, REQUESTS, log
 from fairslot.pipeline.tokens import Bearer, bearer_of
 from fairslot_preference_collector.context import Collector
 
+MAX_VALUES = 400_000
+"""In one body. The largest flight list has 325,000. pydantic spends a kilobyte on each bad one, and 16 MiB hold
+eight million."""
+
 
 async def authenticate(collector: Collector, headers: Headers) -> Bearer:
     scheme, _, token = headers.get("authorization", "").partition(" ")
@@ -100,15 +104,19 @@ def _too_large() -> HTTPException:
 
 
 def _limited(receive: Receive) -> Receive:
-    """For a body that comes in chunks, and so does not say its length."""
-    size = 0
+    """Counts a body as it arrives, since one that comes in chunks does not say its length."""
+    size = values = 0
 
     async def counting() -> Message:
-        nonlocal size
+        nonlocal size, values
         message = await receive()
-        size += len(message.get("body", b""))
+        chunk = message.get("body", b"")
+        size += len(chunk)
+        values += sum(map(chunk.count, (b",", b"[", b"{")))
         if size > MAX_INPUT_BYTES:
             raise _too_large()
+        if values > MAX_VALUES:
+            raise HTTPException(413, f"the body has more than the limit of {MAX_VALUES:,} values")
         return message
 
     return counting

@@ -33,7 +33,7 @@ def run_pytest(python, folder, source, *options, **variables):
     environment = {
         name: value for name, value in os.environ.items() if name not in ("FAIRSLOT_KAFKA", "FAIRSLOT_REDIS")
     }
-    command = [python, "-m", "pytest", f"--basetemp={folder}/temporary", *options]
+    command = [python, "-m", "pytest", "-p", "no:schemathesis", f"--basetemp={folder}/temporary", *options]
     return subprocess.run(command, cwd=folder, env=environment | variables, capture_output=True, text=True).stdout
 
 

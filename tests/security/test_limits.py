@@ -6,6 +6,7 @@ import pytest
 
 from fairslot.stack.stack import COLLECTOR, service
 from fairslot.stack.supervisor import Supervisor, free_port
+from fairslot_preference_collector.door import MAX_VALUES
 from fairslot_preference_collector.routes.carrier import WHAT_IFS
 from fairslot_preference_collector.routes.events import MOST_STREAMS
 from fairslot_schemas.base import MAX_FLIGHTS
@@ -69,3 +70,13 @@ async def test_a_list_over_the_limit_gets_413_which_names_it_whatever_else_is_wr
     body = {"ranking": [{}] * 5, "costs": [{"flight": "A1", "max_delay": 1}] * (MAX_FLIGHTS + 1)}
     answer = await (await live.http("A")).put(f"{live.path}/preferences/A", json=body)
     assert answer.status_code == 413 and answer.json()["detail"].startswith("costs")
+
+
+async def test_a_body_of_countless_tiny_values_gets_413_and_the_largest_flight_list_does_not(live):
+    answer = await (await live.http("A")).put(f"{live.path}/preferences/A", json={"ranking": [1] * MAX_VALUES})
+    assert answer.status_code == 413 and "400,000 values" in answer.json()["detail"]
+
+    whole = flight("A1").model_dump(mode="json")
+    largest = {"fca": live.fca, "flights": [whole] * MAX_FLIGHTS, "dropped": ["A2"] * MAX_FLIGHTS}
+    answer = await (await live.http()).post("/v1/flight-lists", json=largest)
+    assert answer.json()["detail"] == "issued_at is missing"

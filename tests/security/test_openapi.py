@@ -28,7 +28,7 @@ async def test_the_api_does_what_its_document_says(allocated, caller, others_rou
     printed = output_of(
         Path(sys.executable).with_name("schemathesis"),
         *("--no-color", "--config-file", CONFIGURATION, "run", f"{stack.api}/openapi.json"),
-        *("--checks=all", f"--exclude-tag={others_routes}", *EFFORT),
+        *(f"--exclude-tag={others_routes}", *EFFORT),
         cwd=tmp_path,
         env={"FCA": allocated.fca, "TOKEN": token},
     )

@@ -170,6 +170,18 @@ async def test_a_revoked_carrier_loses_even_the_connection_that_it_has_open(secu
         await read_one(settings, ANOTHERS)
 
 
+async def test_a_revoked_token_stays_void_when_redis_is_wiped(secured, live):
+    http = await live.http("A")
+    await live.manager.revoke_tokens("A")
+    Redis.from_url(secured.redis).flushall()
+
+    async def verdict():
+        status = (await http.get("/v1/me")).status_code
+        return status != 503 and status
+
+    assert await eventually(verdict) == 401
+
+
 @pytest.mark.parametrize("name", ["*", "A.B", "PA(1)", ""])
 def test_the_access_script_refuses_a_name_that_is_not_one_topics(name):
     done = subprocess.run([DEPLOY / "access.sh", "grant", "carrier", name], capture_output=True, text=True)
