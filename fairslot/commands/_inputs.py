@@ -160,7 +160,7 @@ def read_flights(
     show_report(file, report)
     match traffic:
         case Schedule(legs):
-            return _crossings(legs, fca, options, with_delays) if fca else Reading(legs=legs)
+            return crossings(legs, fca, options, with_delays) if fca else Reading(legs=legs)
         case Updates(lists):
             names = list(dict.fromkeys(update.fca for update in lists))
             chosen = [name for name in names if fca is None or name.upper() == fca.upper()]
@@ -184,7 +184,7 @@ def _name(fca: str) -> str:
     return Path(fca).stem or "FCA"
 
 
-def _crossings(legs: Sequence[Leg], name: str, options: ReadOptions, with_delays: bool) -> Reading:
+def crossings(legs: Sequence[Leg], name: str, options: ReadOptions, with_delays: bool) -> Reading:
     from fairslot.airspace.fca import flights_through
     from fairslot.airspace.geojson import load_fca
 

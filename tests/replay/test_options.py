@@ -4,10 +4,10 @@ from datetime import UTC, datetime
 
 import pytest
 
+from fairslot.commands._replay_options import DayOptions
 from fairslot.commands._scenario import ProgramOptions
 from fairslot.errors import InputError
 from fairslot.formats.options import ReadOptions
-from fairslot.replay.options import DayOptions
 from tests.scenarios import at, flight
 
 HEADER = "id,carrier,entry\n"

@@ -1,6 +1,5 @@
 """Makes a replay's scripts from a file of flights and the options that describe the day."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,6 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
+from fairslot.commands._days import LONGEST_DAY, read_days
 from fairslot.commands._inputs import Reading, option_group, parse_time, warn
 from fairslot.commands._scenario import ProgramOptions
 from fairslot.data import demo_day
@@ -19,7 +19,6 @@ from fairslot.formats.options import ReadOptions
 from fairslot.formats.report import naming, quote
 from fairslot.replay.day import STEP, Notice, Recording, on_the_step, steps
 from fairslot.replay.script import RunningCosts, Script
-from fairslot.replay.sources import LONGEST_DAY, read_days
 from fairslot_schemas import Flight, Scenario
 from fairslot_schemas.allocation import Method
 from fairslot_schemas.requests import Plan
@@ -138,23 +137,4 @@ def _plan(
     if not made.covered:
         raise InputError(f"the program on {fca!r} has nothing to allocate; change --start and --end")
     with naming("the program"):
-        return Plan.model_validate(dict(made.program or {}) | {"premium_price": made.premium_price})
-
-
-def _dial(text: str, plan: Plan, draw_at: datetime, options: ReadOptions) -> tuple[datetime, tuple[int, ...]]:
-    when, _, rates = text.partition("=")
-    if not re.fullmatch(r"\s*[0-9]{1,9}([/, ][0-9]{1,9})*\s*", rates):
-        raise InputError(f"--dial {quote(text)} is not a time and rates like 20:00=24 or 20:00=32/24/24")
-    time = _time_after(draw_at, "--dial", when, options)
-    if not draw_at < time <= on_the_step(plan.end):
-        span = f"{draw_at:%FT%RZ}, and its end, at {plan.end:%FT%RZ}"
-        raise InputError(f"--dial {quote(text)} is not between the program's draw, at {span}")
-    with naming(f"--dial {quote(text)}"):
-        return time, Plan.model_validate(dict(plan) | {"rates": re.findall("[0-9]+", rates)}).rates
-
-
-def _time_after(start: datetime, option: str, text: str, options: ReadOptions) -> datetime:
-    """A clock time long before the start, like 01:00 in an evening's program, is on the next day."""
-    time = parse_time(option, text, options)
-    is_bare = not re.search(r"^[0-9]{4}-|[/.]", text)
-    return time + timedelta(days=1) if is_bare and time < start - 6 * HOUR else time
+        return Plan.model_val

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import timedelta
 from pathlib import Path
 
-from fairslot.commands._inputs import _crossings, show_report
+from fairslot.commands._inputs import crossings, show_report
 from fairslot.errors import InputError
 from fairslot.formats.options import ReadOptions
 from fairslot.formats.report import quote
@@ -27,7 +27,7 @@ def read_days(
     if isinstance(traffic, Schedule):
         if not fcas:
             raise InputError("a schedule has no entry times; give --fca, with a GeoJSON file or an airport")
-        readings = (_crossings(traffic.legs, fca, options, with_delays=True) for fca in fcas)
+        readings = (crossings(traffic.legs, fca, options, with_delays=True) for fca in fcas)
         days = [(reading.fca, History(reading.flights, notice)) for reading in readings]
     elif isinstance(traffic, Updates):
         names = {update.fca.upper(): update.fca for update in traffic.lists}
