@@ -72,9 +72,11 @@ async def read(
         stop = end if stop is None else min(stop, end)
         consumer.seek(place, max(start if start >= 0 else end + start, first))
         while (position := await consumer.position(place)) < stop:
-            records = (await consumer.getmany(timeout_ms=10_000)).get(place, ())
-            if not records and await consumer.position(place) == position:
-                raise TimeoutError(f"the broker sent nothing of {topic} for 10 seconds")
+            records: Sequence[ConsumerRecord] = ()
+            # In short waits, as a transaction's marker moves the position and brings no record.
+            async with asyncio.timeout(10):
+                while not records and await consumer.position(place) == position:
+                    records = (await consumer.getmany(timeout_ms=100)).get(place, ())
             for record in records:
                 if record.offset < stop:
                     yield record

@@ -61,6 +61,8 @@ class Rig(Replicated):
         resource = ConfigResource(ConfigResourceType.TOPIC, topic, {"max.message.bytes": str(size)})
         await self.admin.alter_configs([resource])
         await until("the broker has the new limit", in_force)
+        # It shows a change before it has applied it, but applies it before it shows the next.
+        await self.broker.create_topics([topics.assignments(secrets.token_hex(4))])
 
 
 class Feed:
