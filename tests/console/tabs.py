@@ -75,24 +75,29 @@ class Tab:
     def row(self, table, cell):
         return self.rows(table).filter(has=self.page.get_by_text(cell, exact=True))
 
+    async def click(self, target):
+        # A tab at the back draws one frame a second, and a click waits for two.
+        await self.page.bring_to_front()
+        await target.click()
+
     async def go(self, view):
         link = self.page.get_by_role("navigation").get_by_role("link", name=view)
-        await link.click()
+        await self.click(link)
         await expect(link).to_have_attribute("aria-current", "page")
 
     async def press(self, name):
-        await self.button(name).click()
+        await self.click(self.button(name))
 
     async def fill(self, fields):
         for label, text in fields.items():
             await self.field(label).fill(text)
 
     async def confirm(self, verb):
-        await self.dialog.get_by_role("button", name=verb, exact=True).click()
+        await self.click(self.dialog.get_by_role("button", name=verb, exact=True))
         await expect(self.dialog).to_have_count(0)
 
     async def act_on(self, flight, action):
-        await self.row("Flights", flight).click()
+        await self.click(self.row("Flights", flight))
         await self.press(action)
 
     async def upload(self, text):

@@ -32,7 +32,7 @@ async def test_axe_finds_no_fault_in_any_view(tabs, live):
     await manager.page.close()
 
     carrier = await tabs.signed_in("A")
-    await carrier.row("Flights", "A00").click()
+    await carrier.click(carrier.row("Flights", "A00"))
     await check(carrier, "Why this slot")
     for action in ("Substitute…", "Offer a trade…", "Cancel or reroute…"):
         await carrier.press(action)
@@ -40,7 +40,7 @@ async def test_axe_finds_no_fault_in_any_view(tabs, live):
         await carrier.confirm("Back")
     await carrier.go("Preferences")
     await check(carrier, "Odds are from")
-    await carrier.field("Cost of delay").check()
+    await carrier.click(carrier.field("Cost of delay"))
     await carrier.fill({"Longest delay, A00": "soon"})
     await check(carrier, "is not a number")
     await tabs.window.set_offline(True)

@@ -41,6 +41,7 @@ async def test_flights_are_ordered_and_limited_by_keyboard_and_by_mouse(tabs, li
         RankingEntry(flight="A00"),
         RankingEntry(flight="A04"),
         RankingEntry(flight="A09", first=at(10), last=at(6 * 60 + 5)),
+        RankingEntry(flight="A01"),
     )
 
 
@@ -73,7 +74,7 @@ async def test_of_two_thousand_flights_only_those_in_sight_are_drawn_and_all_can
     await live.manager.allocate(live.fca)
     tab = await tabs.signed_in("A")
 
-    await tab.row("Flights", "A0000").click()
+    await tab.click(tab.row("Flights", "A0000"))
     await tab.page.keyboard.press("End")
     await expect(tab.row("Flights", "A1999")).to_be_in_viewport()
     assert await tab.rows("Flights").count() < 50

@@ -73,7 +73,7 @@ async def open_the_program(manager, a):
 
 async def submit(manager, a, b):
     await a.go("Preferences")
-    await a.field("Priority").check()
+    await a.click(a.field("Priority"))
     await a.press("Move A07 to the top")
     await a.press("Move A05 to the top")
     await a.fill({"Not before, A07": "18:50"})
@@ -100,7 +100,7 @@ async def propose_and_allocate(manager, a, b):
     await a.reads("Flights", "A07", "18:50:00", "50", "Premium", "Assigned")
     await b.reads("Flights", "B11", "18:10:00", "10", "Standard", "Assigned")
     for flight, why in (("A07", "Its carrier paid the premium price"), ("A11", "Why no slotEvery slot that it")):
-        await a.row("Flights", flight).click()
+        await a.click(a.row("Flights", flight))
         await expect(a.region("Selected flight")).to_contain_text(why)
 
     after = await manager.chart("After allocation")
@@ -132,10 +132,10 @@ async def substitute_and_trade(manager, a, b):
 
 async def cancel_and_compress(manager, b):
     await b.act_on("B00", "Cancel or reroute…")
-    await b.field("Hold the slot out of compression").check()
+    await b.click(b.field("Hold the slot out of compression"))
     await b.confirm("Cancel flight")
     await expect(b.region("Open slots")).to_contain_text("18:20:00 held")
-    await b.page.get_by_role("button", name="Release slot").click()
+    await b.click(b.page.get_by_role("button", name="Release slot"))
     await expect(b.region("Open slots")).to_contain_text("18:20:00 released")
     await manager.reads("Flights", "B00", "Cancelled")
     await manager.press("Compress")
@@ -156,7 +156,7 @@ async def look_back(manager, live):
     await manager.go("History")
     causes = "Revision Compression Hold Withdrawal Trade Offer Offer Substitution Allocation Proposal"
     await expect(manager.rows("Revisions")).to_contain_text(causes.split())
-    await manager.row("Revisions", "Trade").click()
+    await manager.click(manager.row("Revisions", "Trade"))
     await manager.reads("Changes", "A07", "18:50:00", "18:15:00", "\N{MINUS SIGN}35", "was cleared")
 
     await manager.go("Under RBS")

@@ -81,7 +81,7 @@ async def test_a_move_decided_on_an_outdated_position_is_refused_and_can_be_sent
     colleague = await allocated(live)
     tab = await tabs.signed_in("A")
     await tab.act_on("A00", "Cancel or reroute…")
-    await tab.field("Reroute").check()
+    await tab.click(tab.field("Reroute"))
     await colleague.offer(live.fca, later="A01", until=at(10), earlier="A02")
     await tab.sees("A01 later, to 18:10 at most, if A02 moves up")
 
