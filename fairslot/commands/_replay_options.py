@@ -1,5 +1,6 @@
 """Makes a replay's scripts from a file of flights and the options that describe the day."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -137,4 +138,23 @@ def _plan(
     if not made.covered:
         raise InputError(f"the program on {fca!r} has nothing to allocate; change --start and --end")
     with naming("the program"):
-        return Plan.model_val
+        return Plan.model_validate(dict(made.program or {}) | {"premium_price": made.premium_price})
+
+
+def _dial(text: str, plan: Plan, draw_at: datetime, options: ReadOptions) -> tuple[datetime, tuple[int, ...]]:
+    when, _, rates = text.partition("=")
+    if not re.fullmatch(r"\s*[0-9]{1,9}([/, ][0-9]{1,9})*\s*", rates):
+        raise InputError(f"--dial {quote(text)} is not a time and rates like 20:00=24 or 20:00=32/24/24")
+    time = _time_after(draw_at, "--dial", when, options)
+    if not draw_at < time <= on_the_step(plan.end):
+        span = f"{draw_at:%FT%RZ}, and its end, at {plan.end:%FT%RZ}"
+        raise InputError(f"--dial {quote(text)} is not between the program's draw, at {span}")
+    with naming(f"--dial {quote(text)}"):
+        return time, Plan.model_validate(dict(plan) | {"rates": re.findall("[0-9]+", rates)}).rates
+
+
+def _time_after(start: datetime, option: str, text: str, options: ReadOptions) -> datetime:
+    """A clock time long before the start, like 01:00 in an evening's program, is on the next day."""
+    time = parse_time(option, text, options)
+    is_bare = not re.search(r"^[0-9]{4}-|[/.]", text)
+    return time + timedelta(days=1) if is_bare and time < start - 6 * HOUR else time
