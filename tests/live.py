@@ -61,7 +61,7 @@ class Live(AsyncExitStack):
 
     async def records(self, topic):
         """This FCA's records on a topic, as they are now."""
-        count = self.stack.settings.partitions if topic in (topics.PROGRAM_LOG, topics.RECORDS) else 1
+        count = self.stack.settings.partitions if topic in (topics.ADL, topics.PROGRAM_LOG, topics.RECORDS) else 1
         found = [record for number in range(count) async for record in read(self.stack.settings, topic, number)]
         return [record for record in found if record.key == self.fca.encode()]
 
