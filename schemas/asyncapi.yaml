@@ -697,9 +697,6 @@ components:
           description: When the request arrived, by the wall clock.
           format: date-time
           type: string
-        entropy:
-          description: Random bytes in hex, from which the next secret seed is made.
-          type: string
         type:
           const: allocation-requested
           default: allocation-requested
@@ -710,7 +707,6 @@ components:
       - id
       - fca
       - at
-      - entropy
       - trigger
       title: AllocationRequested
       type: object
@@ -797,9 +793,6 @@ components:
           description: When the request arrived, by the wall clock.
           format: date-time
           type: string
-        entropy:
-          description: Random bytes in hex, from which the next secret seed is made.
-          type: string
         type:
           const: compression-requested
           default: compression-requested
@@ -808,7 +801,6 @@ components:
       - id
       - fca
       - at
-      - entropy
       title: CompressionRequested
       type: object
     Deadline:
@@ -884,9 +876,6 @@ components:
           description: When the request arrived, by the wall clock.
           format: date-time
           type: string
-        entropy:
-          description: Random bytes in hex, from which the next secret seed is made.
-          type: string
         type:
           const: deadline-set
           default: deadline-set
@@ -899,7 +888,6 @@ components:
       - id
       - fca
       - at
-      - entropy
       - deadline
       title: DeadlineSet
       type: object
@@ -1720,9 +1708,6 @@ components:
           description: When the request arrived, by the wall clock.
           format: date-time
           type: string
-        entropy:
-          description: Random bytes in hex, from which the next secret seed is made.
-          type: string
         type:
           const: program-cancelled
           default: program-cancelled
@@ -1734,7 +1719,6 @@ components:
       - id
       - fca
       - at
-      - entropy
       title: ProgramCancelled
       type: object
     ProgramPlanned:
@@ -1752,21 +1736,21 @@ components:
           description: When the request arrived, by the wall clock.
           format: date-time
           type: string
-        entropy:
-          description: Random bytes in hex, from which the next secret seed is made.
-          type: string
         type:
           const: program-planned
           default: program-planned
           type: string
         plan:
           $ref: '#/components/schemas/Plan'
+        entropy:
+          description: Random bytes in hex. If this opens a program, the seeds of all its draws are made from them.
+          type: string
       required:
       - id
       - fca
       - at
-      - entropy
       - plan
+      - entropy
       title: ProgramPlanned
       type: object
     ProposalRequested:
@@ -1784,21 +1768,21 @@ components:
           description: When the request arrived, by the wall clock.
           format: date-time
           type: string
-        entropy:
-          description: Random bytes in hex, from which the next secret seed is made.
-          type: string
         type:
           const: proposal-requested
           default: proposal-requested
           type: string
         trigger:
           $ref: '#/components/schemas/Trigger'
+        entropy:
+          description: Random bytes in hex, for the seed of this proposal alone.
+          type: string
       required:
       - id
       - fca
       - at
-      - entropy
       - trigger
+      - entropy
       title: ProposalRequested
       type: object
     RankingEntry:

@@ -71,7 +71,7 @@ def literal_dp_pra(scenario, seed, *, premium=True, leftover=True):
         if flight.exempt and not flight.cancelled and usable:
             give((flight.id, usable[0]), "exempt")
 
-    claimants = [flight for flight in flights if flight.cancelled or not flight.exempt]
+    claimants = [flight for flight in flights if not flight.exempt]
     flight_shares, m = pra(claimants, [time for n, time in enumerate(slots) if n not in taken])
     budget = {c: math.fsum(flight_shares[f.id] for f in claimants if f.carrier == c) for c in carriers}
     lists = {

@@ -29,11 +29,9 @@ class Problem:
 
         numbers = {code: number for number, code in enumerate(self.carriers)}
         self.carrier_of = [numbers[flight.carrier] for flight in self.flights]
-        exempt = [flight.exempt and not flight.cancelled for flight in self.flights]
-        self.claimants = [number for number, is_exempt in enumerate(exempt) if not is_exempt]
-        self.exempt_slots = self.first_come_first_served(
-            (number for number, is_exempt in enumerate(exempt) if is_exempt), FreeSlots(len(self.slots))
-        )
+        self.claimants = [number for number, flight in enumerate(self.flights) if not flight.exempt]
+        exempt = (number for number, flight in enumerate(self.flights) if flight.exempt and not flight.cancelled)
+        self.exempt_slots = self.first_come_first_served(exempt, FreeSlots(len(self.slots)))
 
         gone = set(self.exempt_slots.values())
         shares, self.fillable = pra_shares(

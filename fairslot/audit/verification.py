@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -70,6 +71,9 @@ def _compare(where: str, expected: BaseModel, copies: list[Any]) -> Iterator[str
     if not copies:
         yield f"{where}: the log gives this, but it was not published"
     for copy in copies:
+        # Through the model, which fills in the fields that have been added since it was published.
+        with suppress(ValidationError):
+            copy = expected.model_validate(copy).model_dump(mode="json")
         yield from (f"{where}: {found}" for found in _walk("", expected.model_dump(mode="json"), copy))
 
 
@@ -78,12 +82,15 @@ def _walk(path: str, expected: Any, found: Any) -> Iterator[str]:
         return
     if isinstance(expected, dict) and isinstance(found, dict):
         for key in expected | found:
-            yield from _walk(f"{path}.{key}".lstrip("."), expected.get(key, "nothing"), found.get(key, "nothing"))
+            # Explanations in words may get better from one release to the next.
+            if not (key == "shortfall" or (key == "reason" and "flight" in expected)):
+                yield from _walk(f"{path}.{key}".lstrip("."), expected.get(key, "nothing"), found.get(key, "nothing"))
     elif isinstance(expected, list) and isinstance(found, list):
         for at, (item, other) in enumerate(zip(expected, found, strict=False)):
             flight = f", flight {item['flight']}" if isinstance(item, dict) and "flight" in item else ""
             yield from _walk(f"{path}[{at}{flight}]", item, other)
-        yield f"{path} has {len(found)} entries, but the log gives {len(expected)}"
+        if len(found) != len(expected):
+            yield f"{path} has {len(found)} entries, but the log gives {len(expected)}"
     else:
         yield f"{path} is {json.dumps(found):.100}, but the log gives {json.dumps(expected):.100}"
 

@@ -8,21 +8,24 @@ from fairslot.negotiation.ledger import Ledger
 
 
 def run_compression(ledger: Ledger) -> None:
-    vacate_late_flights(ledger)
+    late = vacate_late_flights(ledger)
     ledger.reprice()
-    compress(ledger, free_too=True)
+    compress(ledger, late, free_too=True)
     fill(ledger, ledger.waiting(), "compression left a slot for it", released_too=True)
 
 
-def vacate_late_flights(ledger: Ledger) -> None:
-    for flight in [flight for flight in ledger.place_of if ledger.is_late(flight)]:
+def vacate_late_flights(ledger: Ledger) -> list[str]:
+    late = sorted(filter(ledger.is_late, ledger.place_of), key=ledger.place_of.__getitem__)
+    for flight in late:
         ledger.vacate(flight, "it could no longer make its slot, and no later one was to be had")
+    return late
 
 
-def compress(ledger: Ledger, *, free_too: bool) -> None:
+def compress(ledger: Ledger, late: list[str], *, free_too: bool) -> None:
     """A released slot goes to its owner's next flight that can use it, and otherwise to anyone's.
 
-    The slot that this frees passes to the owner, and has its turn later in the same sweep.
+    The slot that this frees passes to the owner, and has its turn later in the same sweep. Flights that have
+    just left their slots as `late` keep their place in their carrier's line, so reporting a delay costs little.
     """
     movable = {
         slot.title.flight: ledger.earliest(slot.title.flight)
@@ -30,7 +33,8 @@ def compress(ledger: Ledger, *, free_too: bool) -> None:
         if slot.title and slot.title.flight and not ledger.is_frozen(slot.title.flight)
     }
     fleets: dict[str, dict[str, datetime]] = defaultdict(dict)
-    for flight in [*movable, *sorted(ledger.waiting(), key=lambda name: (ledger.flights[name].entry, name))]:
+    waiting = sorted(ledger.waiting(), key=lambda name: (ledger.flights[name].entry, name))
+    for flight in [*(name for name in late if name not in ledger.place_of), *movable, *waiting]:
         fleets[ledger.flights[flight].carrier][flight] = ledger.earliest(flight)
 
     for place in range(len(ledger.slots)):
@@ -51,11 +55,10 @@ def _next_to_use(ledger: Ledger, flights: dict[str, datetime], time: datetime) -
 
 def _gains(ledger: Ledger, flight: str, time: datetime) -> bool:
     offered, current = ledger.standing(flight, time), ledger.time_of(flight)
-    if current is None:
-        return offered is not None
-    # A flight that its carrier put in a slot beyond its own list gains from any earlier one.
-    held = ledger.standing(flight, current)
-    return held is None or (offered is not None and offered < held)
+    if offered is None:
+        return current is not None and ledger.is_past_its_list(flight, time)
+    held = ledger.standing(flight, current) if current else None
+    return held is None or offered < held
 
 
 def _move_up(ledger: Ledger, flight: str, place: int, *, own: bool) -> None:

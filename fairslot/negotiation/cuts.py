@@ -5,10 +5,12 @@ import heapq
 from bisect import bisect_left
 from collections import defaultdict, deque
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import datetime
 from functools import cache
 from itertools import islice
 
+from fairslot.allocation.dp_pra import TOLERANCE
 from fairslot.negotiation.grid import HOUR, Grid, can_use
 from fairslot.negotiation.ledger import Ledger
 from fairslot.negotiation.state import Slot
@@ -17,8 +19,26 @@ NEAREST_SEATS = 60
 """In a cut, a flight may move to one of this many seats, the nearest that it accepts within an hour."""
 
 
-def share_out(ledger: Ledger, grid: Grid, at_risk: list[Slot], seats: list[datetime]) -> None:
-    """Keeps as many titles as the seats allow. Those that come first in turn are sure of theirs."""
+def cut_shares(ledger: Ledger, times: list[datetime]) -> None:
+    """Shrinks the shares to these slots. Premium slots that a share no longer pays for become standard ones.
+
+    Otherwise they would use up all the value that there is, and the standard price would fall to nothing.
+    """
+    ledger.reprice(times)
+    budgets = {code: account.fair_share + TOLERANCE for code, account in ledger.book.accounts.items()}
+    for place, slot in enumerate(ledger.slots):
+        if slot.title and slot.title.phase == "premium":
+            budgets[slot.title.carrier] -= ledger.book.premium_price
+            if budgets[slot.title.carrier] < 0:
+                ledger.put(place, replace(slot.title, phase="standard"))
+                if slot.title.flight:
+                    ledger.remarks[slot.title.flight] = "after the cut, its carrier pays only the standard price for it"
+    ledger.reprice(times)
+
+
+def share_out(ledger: Ledger, grid: Grid, at_risk: list[Slot]) -> None:
+    """Keeps as many titles as the free seats allow. Those that come first in turn are sure of theirs."""
+    seats = sorted(grid.free)
 
     @cache
     def choices(slot: Slot) -> list[datetime]:
@@ -28,19 +48,27 @@ def share_out(ledger: Ledger, grid: Grid, at_risk: list[Slot], seats: list[datet
 
     matching = _Matching(choices)
     _keep_by_share(ledger, grid, at_risk, matching.add)
+    kept = set(matching.seated.values())
+    for slot in at_risk:
+        if slot not in kept and slot.title and slot.title.flight:
+            ledger.reasons[slot.title.flight] = "the rate was cut, and its carrier's share did not reach this far"
+            ledger.remarks.pop(slot.title.flight, None)
+
+    # Now that it is known who stays, seat them again, beginning with those who need not move at all.
+    matching = _Matching(choices)
+    for slot in sorted(kept, key=lambda slot: (slot.time not in grid.free, slot.time, slot.name)):
+        matching.add(slot)
     for seat, slot in matching.seated.items():
         grid.put(slot, seat, moves=True, reason="the rate was cut, and it kept a slot nearby")
-    for slot in set(at_risk).difference(matching.seated.values()):
-        if slot.title and slot.title.flight:
-            ledger.reasons[slot.title.flight] = "the rate was cut, and its carrier's share did not reach this far"
 
 
 def _keep_by_share(ledger: Ledger, grid: Grid, at_risk: list[Slot], keep: Callable[[Slot], bool]) -> None:
     """Carriers take turns to keep their best-ranked title, in Sainte-Laguë's order of value kept over share."""
-    shares = ledger.whole_program([*(slot.time for slot in grid.slots), *grid.free]).fair_shares().carriers
+    shares = {code: account.fair_share for code, account in ledger.book.accounts.items()}
     values: dict[str, float] = defaultdict(float)
     for slot in grid.slots:
-        if slot.title and not slot.title.released:
+        # A released one too: compression is about to give it back, so emptying slots first must gain nothing.
+        if slot.title:
             values[slot.title.carrier] += ledger.price(slot.title)
 
     def rank(slot: Slot) -> tuple[bool, tuple[float, float, float, str]]:

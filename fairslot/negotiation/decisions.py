@@ -10,7 +10,7 @@ from fairslot.negotiation.ledger import Ledger
 from fairslot.negotiation.outcome import Outcome, affected, changes
 from fairslot.negotiation.revision import revise
 from fairslot.negotiation.roster import follow
-from fairslot.negotiation.seeds import reveal
+from fairslot.negotiation.seeds import reveal, successor
 from fairslot.negotiation.state import Book, Negotiation, RefusalError, Round
 from fairslot.negotiation.substitution import hold, substitute, withdraw
 from fairslot.negotiation.trades import clear_offers, drop_lapsed_offers, make_offer, retract_offer
@@ -68,7 +68,7 @@ def _grant(outcome: Outcome, event: log.ProgramEvent, old_plan: Plan | None) -> 
         case log.ProposalRequested():
             _propose(outcome, event)
         case log.AllocationRequested():
-            _allocate(outcome, event, event.trigger, event.entropy)
+            _allocate(outcome, event, event.trigger)
         case log.CompressionRequested():
             ledger = Ledger(state, require_book(state))
             run_compression(ledger)
@@ -114,7 +114,7 @@ def _meet_deadline(outcome: Outcome, event: log.Request) -> None:
     state = outcome.state
     waiting = state.round and state.round.deadline
     if waiting and waiting.deadline and state.due_at and state.due_at <= event.at:
-        _allocate(outcome, event, waiting.deadline, waiting.entropy)
+        _allocate(outcome, event, waiting.deadline)
         outcome.answer = None
 
 
@@ -143,12 +143,12 @@ def _propose(outcome: Outcome, event: log.ProposalRequested) -> None:
     outcome.answer = proposal
 
 
-def _allocate(outcome: Outcome, event: log.Request, trigger: Trigger, entropy: str) -> None:
+def _allocate(outcome: Outcome, event: log.Request, trigger: Trigger) -> None:
     state = outcome.state
     current = require_round(state)
     reason, ledger, draw = _work_out(state, trigger, current.secret)
     # An unspent seed stays, so that the manager cannot pass over one by supplying another.
-    secret = entropy if draw and trigger.seed is None else current.secret
+    secret = successor(current.secret) if draw and trigger.seed is None else current.secret
     outcome.state = replace(state, round=replace(current, secret=secret, deadline=None, proposal=None))
     _commit(outcome, event, reason, ledger, draw)
 

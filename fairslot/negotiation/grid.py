@@ -74,5 +74,4 @@ def can_use(ledger: Ledger, slot: Slot, seat: datetime) -> bool:
         return True
     if ledger.is_frozen(flight) or seat < ledger.earliest(flight):
         return False
-    beyond_its_list = ledger.standing(flight, slot.time) is None
-    return ledger.standing(flight, seat) is not None or (beyond_its_list and seat <= slot.time)
+    return ledger.standing(flight, seat) is not None or (seat <= slot.time and ledger.is_past_its_list(flight, seat))

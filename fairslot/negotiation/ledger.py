@@ -103,6 +103,11 @@ class Ledger:
         wished = self._wishes(self.flights[flight].carrier).get(flight, ())
         return min(filter(None, (standing(wish, stamp) for wish in wished)), default=None)
 
+    def is_past_its_list(self, flight: str, time: datetime) -> bool:
+        """Whether the time is later than all that the flight accepts. Its carrier may have put it there anyway."""
+        wished = self._wishes(self.flights[flight].carrier).get(flight, ())
+        return all(latest < time.timestamp() for _, _, latest, *_ in wished)
+
     def _wishes_of(self, carrier: str) -> dict[str, list[Wish]]:
         own = {name: flight for name, flight in self.flights.items() if flight.carrier == carrier}
         by_flight = defaultdict(list)
@@ -128,23 +133,22 @@ class Ledger:
     def price(self, title: Title) -> float:
         return {"exempt": 0, "premium": self.book.premium_price}.get(title.phase, self.book.standard_price)
 
-    def whole_program(self, times: Iterable[datetime]) -> Problem:
+    def reprice(self, times: Iterable[datetime] | None = None) -> None:
+        """Brings the shares and the standard price up to date with the flights, and with the slots or these times."""
         claims = [
             flight.model_copy(update={"exempt": False}) if name in self.departed else flight
             for name, flight in self.flights.items()
         ]
-        return Problem(Scenario.model_construct(flights=tuple(claims), slots=tuple(times)))
-
-    def reprice(self) -> None:
-        """Brings the shares and the standard price up to date with the flights and slots."""
-        problem, accounts = self.whole_program(slot.time for slot in self.slots), self.accounts()
+        slots = tuple((slot.time for slot in self.slots) if times is None else times)
+        problem, accounts = Problem(Scenario.model_construct(flights=tuple(claims), slots=slots)), self.accounts()
+        shares = dict(zip(problem.carriers, problem.shares, strict=True))
         sold = sum(account.premium_slots for account in accounts.values())
         self.book = replace(
             self.book,
             standard_price=dual_price(problem.fillable, sold, self.book.premium_price),
             accounts={
-                code: accounts[code].model_copy(update={"fair_share": share})
-                for code, share in zip(problem.carriers, problem.shares, strict=True)
+                code: account.model_copy(update={"fair_share": shares.get(code, 0.0)})
+                for code, account in accounts.items()
             },
         )
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from fairslot.allocation.slots import slot_times
 from fairslot.negotiation.compression import compress, vacate_late_flights
-from fairslot.negotiation.cuts import share_out
+from fairslot.negotiation.cuts import cut_shares, share_out
 from fairslot.negotiation.filling import fill
-from fairslot.negotiation.grid import Grid, hour_of, rate_at
+from fairslot.negotiation.grid import HOUR, Grid, rate_at
 from fairslot.negotiation.ledger import Ledger
 from fairslot.negotiation.roster import take_in
 from fairslot.negotiation.state import Slot
@@ -17,18 +17,18 @@ from fairslot_schemas.requests import Plan
 
 def revise(ledger: Ledger, plan: Plan, listed: Mapping[str, Flight]) -> None:
     old = adopt(ledger, plan, listed)
-    vacate_late_flights(ledger)
+    late = vacate_late_flights(ledger)
     dialled = slot_times(old) != slot_times(plan)
     if dialled:
         dial(ledger, old)
     ledger.reprice()
 
     reason = "the revision had a slot for it, and its carrier was furthest below its share"
-    compress(ledger, free_too=False)
+    compress(ledger, late, free_too=False)
     fill(ledger, ledger.waiting(), reason, released_too=True)
     # Flights with no slot come before shorter delays. Without a change of plan, the draw's own gaps stay.
     if dialled:
-        compress(ledger, free_too=True)
+        compress(ledger, late, free_too=True)
         fill(ledger, ledger.waiting(), reason, released_too=True)
 
 
@@ -48,19 +48,22 @@ def adopt(ledger: Ledger, plan: Plan, listed: Mapping[str, Flight]) -> Plan:
 
 def dial(ledger: Ledger, old: Plan) -> None:
     """Moves every title from the old plan's grid to the ledger's, or drops it if there is no room."""
-    new = ledger.book.plan
-    grid = Grid(ledger)
-    ahead = [slot for slot in ledger.slots if slot.title and not grid.is_past(slot)]
-    cut_hours = {hour_of(new, slot.time) for slot in ahead if rate_at(new, slot.time) < rate_at(old, slot.time)}
+    new, grid = ledger.book.plan, Grid(ledger)
+    owned = (slot.time for slot in ledger.slots if slot.title and not grid.is_past(slot))
+    first_cut = next((time for time in owned if rate_at(new, time) < rate_at(old, time)), None)
+    if first_cut:
+        cut_shares(ledger, [*(slot.time for slot in grid.slots), *grid.seats])
+        grid = Grid(ledger)
 
-    safe: list[Slot] = []
-    at_risk: list[Slot] = []
-    for slot in ahead:
-        flight = slot.title.flight if slot.title else None
-        frozen = flight is not None and ledger.is_frozen(flight)
-        (safe if frozen or hour_of(new, slot.time) not in cut_hours else at_risk).append(slot)
+    def is_at_risk(slot: Slot) -> bool:
+        """Not only in the hours cut, or whoever happened to draw those would bear the whole loss."""
+        is_frozen = slot.title and slot.title.flight and ledger.is_frozen(slot.title.flight)
+        return first_cut is not None and slot.time >= first_cut - HOUR and not is_frozen
+
+    ahead = [slot for slot in ledger.slots if slot.title and not grid.is_past(slot)]
     # A seat at a slot's very time is that slot's, or two flights might come to share a time.
-    for slot in sorted(safe, key=lambda s: (s.time not in grid.free, s.seat is None, s.seat or s.time)):
-        grid.carry_over(slot)
-    share_out(ledger, grid, at_risk, [seat for seat in sorted(grid.free) if hour_of(new, seat) in cut_hours])
+    for slot in sorted(ahead, key=lambda s: (s.time not in grid.free, s.seat is None, s.seat or s.time)):
+        if not is_at_risk(slot):
+            grid.carry_over(slot)
+    share_out(ledger, grid, list(filter(is_at_risk, ahead)))
     ledger.lay_out(grid.finish())

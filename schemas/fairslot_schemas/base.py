@@ -25,7 +25,7 @@ _PRINTABLE = r"^[^\x00-\x1f\x7f]+$"
 
 def _in_utc(time: datetime) -> datetime:
     # The lower bound also catches a clock time such as 1800, which pydantic reads as seconds since 1970.
-    if not 1980 <= time.year < 2200:
+    if not 1980 <= time.year < 2200 or (time.tzinfo and not 1980 <= time.astimezone(UTC).year < 2200):
         raise ValueError("is not a time from 1980 to 2199; write it like 2025-07-18T18:00:00Z")
     if time.tzinfo is None:
         raise ValueError("names no time zone; write it like 2025-07-18T18:00:00Z")

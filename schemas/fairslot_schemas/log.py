@@ -40,37 +40,36 @@ class Request(Event):
     """When the request arrived, by the wall clock."""
 
 
-class ManagerRequest(Request):
-    entropy: str
-    """Random bytes in hex, from which the next secret seed is made."""
-
-
-class ProgramPlanned(ManagerRequest):
+class ProgramPlanned(Request):
     type: Literal["program-planned"] = "program-planned"
     plan: Plan
+    entropy: str
+    """Random bytes in hex. If this opens a program, the seeds of all its draws are made from them."""
 
 
-class ProgramCancelled(ManagerRequest):
+class ProgramCancelled(Request):
     type: Literal["program-cancelled"] = "program-cancelled"
     forget_flights: bool = False
 
 
-class ProposalRequested(ManagerRequest):
+class ProposalRequested(Request):
     type: Literal["proposal-requested"] = "proposal-requested"
     trigger: Trigger
+    entropy: str
+    """Random bytes in hex, for the seed of this proposal alone."""
 
 
-class AllocationRequested(ManagerRequest):
+class AllocationRequested(Request):
     type: Literal["allocation-requested"] = "allocation-requested"
     trigger: Trigger
 
 
-class DeadlineSet(ManagerRequest):
+class DeadlineSet(Request):
     type: Literal["deadline-set"] = "deadline-set"
     deadline: Deadline | None
 
 
-class CompressionRequested(ManagerRequest):
+class CompressionRequested(Request):
     type: Literal["compression-requested"] = "compression-requested"
 
 

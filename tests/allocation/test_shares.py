@@ -40,6 +40,11 @@ def test_reporting_a_cancellation_or_a_delay_does_not_lower_the_carriers_share(r
     assert fair_shares(scenario([flight("A1", **report), *fleet("B", 3)], [0, 5])) == before
 
 
+def test_cancelling_an_exempt_flight_gives_it_no_claim():
+    shares = fair_shares(scenario([flight("A1", exempt=True, cancelled=True), flight("B1"), flight("B2")], [0]))
+    assert shares.carriers == {"A": 0, "B": 1}
+
+
 def test_exempt_flights_and_their_slots_count_in_no_share():
     shares = fair_shares(scenario([flight("A1", exempt=True), flight("A2"), flight("B1")], [0, 5]))
     assert shares.flights == {"A1": 0, "A2": 0.5, "B1": 0.5}

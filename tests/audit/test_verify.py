@@ -26,7 +26,15 @@ def first(lines, kind, **fields):
 def test_a_history_from_the_first_release_verifies():
     verdict = run_json("verify", RELEASED)
     assert verdict["verified"] and verdict["revisions"] == sum("record" in line for line in history())
-    assert [draw["supplied"] for draw in verdict["draws"].values()] == [False, True]
+    assert [draw["supplied"] for draw in verdict["draws"].values()] == [False, False, True]
+
+
+def test_a_history_from_before_a_field_was_added_or_a_reason_reworded_verifies():
+    lines = history()
+    told = first(lines, "position", reason="allocation", carrier="A")
+    del told["routes"]
+    told["changes"][0]["reason"] = "in other words"
+    assert verify(map(json.dumps, lines)).difference is None
 
 
 def alter_told_slot(lines):

@@ -7,6 +7,7 @@ from hypothesis import assume, given
 from fairslot.allocation import allocate
 from fairslot.negotiation import views
 from fairslot.negotiation.state import RefusalError
+from fairslot.study import CostModel, generate
 from fairslot_schemas import Allocation, Scenario, log
 from tests.scenarios import at, fleet, flight, scenarios
 from tests.session import Session, name
@@ -117,6 +118,69 @@ def test_dialling_down_spreads_the_loss_by_share_and_by_each_carriers_priorities
     session.allocate()
     assert Counter(flight[0] for flight in session.slots) == {"A": 6, "B": 3}
     assert {flight for flight in session.slots if flight[0] == "B"} == {"B05", "B06", "B07"}
+
+
+def realistic(**assumptions):
+    flights = generate().flights
+    session = Session()
+    session.list(flights, now=-1e7)
+    plan = dict(generate().program) | {"rates": [77]}
+    session.send(log.ProgramPlanned, plan=plan)
+    for carrier, preferences in CostModel(**assumptions).preferences(flights).items():
+        session.submit(carrier, **dict(preferences))
+    session.allocate(seed=0)
+    return session, lambda *rates: session.send(log.ProgramPlanned, plan=plan | {"rates": rates})
+
+
+def test_a_cut_in_one_hour_is_borne_by_share_and_not_by_whoever_drew_that_hour():
+    session, amend = realistic(priority_chance=0)
+    amend(77, 30, 77)
+    assert max(abs(account.value - account.fair_share) for account in session.allocate().carriers.values()) < 1.5
+
+
+def test_after_a_cut_no_carrier_pays_more_for_premium_slots_than_its_share():
+    session, amend = realistic(priority_chance=1)
+    amend(40)
+    revised = session.allocate()
+    assert revised.standard_price > 0
+    assert all(2 * account.premium_slots <= account.fair_share + 1e-9 for account in revised.carriers.values())
+
+
+def test_emptying_its_slots_before_a_cut_gains_a_carrier_nothing():
+    slots = []
+    for empties in (False, True):
+        session, amend = realistic(priority_chance=0)
+        amend(77, 77, 30)
+        if empties:
+            session.substitute("C01", dict.fromkeys(each.flight for each in session.position("C01").assignments[:20]))
+        slots.append(session.allocate().carriers["C01"].slots)
+    assert slots[1] <= slots[0]
+
+
+def test_a_cut_that_leaves_room_for_everyone_moves_nobody_outside_its_hour():
+    session = Session([*spread("A", 4, 15), flight("B1", 60), flight("B2", 65), flight("B3", 125)], [12], end=180)
+    session.allocate()
+    before = session.slots
+    session.plan([12, 6, 12], end=180)
+    session.allocate()
+    assert session.slots == before | {"B2": 70}
+
+
+def test_a_flight_that_is_just_late_goes_before_its_carriers_later_flights():
+    session = Session(fleet("A", 6), [6])
+    session.allocate()
+    session.update("A00", earliest_entry=at(1))
+    session.compress()
+    assert (session.slots["A01"], session.slots["A00"]) == (0, 10)
+
+
+def test_compression_moves_no_flight_before_the_first_slot_that_it_accepts():
+    session = Session([flight("A1"), flight("B1")], [2])
+    session.allocate(method="rbs")
+    session.submit("B", ranking=[{"flight": "B1", "first": at(40)}])
+    session.withdraw("A1")
+    session.compress()
+    assert session.slots == {"B1": 30}
 
 
 def test_extending_the_window_covers_more_flights_and_moves_nobody():

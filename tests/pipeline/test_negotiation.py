@@ -56,7 +56,9 @@ async def test_a_packet_applies_whole_or_not_at_all(live):
     with pytest.raises(RefusedError, match="not one of A's"):
         await carrier.send_packet(live.fca, packet("181810"))
     assert order(await live.manager.allocation(live.fca)) == ["A1", "B1", "A2"]
-    await carrier.send_packet(live.fca, packet("181820"))
+    assert await carrier.send_packet(live.fca, packet("181820")) == await carrier.send_packet(
+        live.fca, packet("181820")
+    )
     assert order(await live.manager.allocation(live.fca)) == ["A2", "B1", "A1"]
 
 

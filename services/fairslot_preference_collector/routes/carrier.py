@@ -100,7 +100,7 @@ async def substitute_by_packet(
 ) -> Response:
     """A substitution as an FAA packet. The packet's id serves as its Idempotency-Key."""
     packet = await asyncio.to_thread(parse_packet, await ask.request.body())
-    ask.idempotency_key = ask.idempotency_key or packet.id
+    ask.idempotency_key = packet.id
 
     async def fields() -> dict[str, Any]:
         book = require_book(await ask.here.gateway.state(fca))
