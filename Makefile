@@ -20,6 +20,9 @@ lint: $(READY)
 	$(BIN)/mypy --strict fairslot schemas services
 	$(BIN)/lint-imports
 
+chaos: $(READY)
+	$(BIN)/python -m chaos
+
 bench: $(READY)
 	$(BIN)/python -m benchmarks
 

@@ -10,6 +10,14 @@ MAX_RECORD_BYTES = 64 * 2**20
 """Of any record on our topics. The record of a draw on the largest flight list needs about half of it."""
 MAX_INPUT_BYTES = 16 * 2**20
 """Of a record on `fairslot.adl`, or the body of a request."""
+MAX_VALUES = 400_000
+"""In the JSON of either. The largest flight list has 325,000. pydantic spends a kilobyte on each bad one, and 16 MiB
+hold eight million."""
+
+
+def count_values(json: bytes) -> int:
+    """No fewer than there are, without parsing."""
+    return sum(map(json.count, (b",", b"[", b"{")))
 
 
 @dataclass(frozen=True)

@@ -44,8 +44,8 @@ class FlightList(Input):
     fca: FcaName
     issued_at: Time
     kind: Literal["full", "delta"] = "full"
-    flights: tuple[Flight, ...] = Field(default=(), max_length=MAX_FLIGHTS)
-    dropped: tuple[Name, ...] = Field(default=(), max_length=MAX_FLIGHTS)
+    flights: tuple[Flight, ...] = Field(default=(), max_length=MAX_FLIGHTS, fail_fast=True)
+    dropped: tuple[Name, ...] = Field(default=(), max_length=MAX_FLIGHTS, fail_fast=True)
     """The ids of flights that no longer cross the FCA."""
 
     @model_validator(mode="after")

@@ -77,9 +77,9 @@ class Preferences(Input):
 
     policy: Policy = "volume"
     """`priority` buys premium slots with the carrier's share; `volume` takes more slots instead."""
-    ranking: tuple[RankingEntry, ...] = Field(default=(), max_length=2 * MAX_FLIGHTS)
-    costs: tuple[FlightCost, ...] = Field(default=(), max_length=MAX_FLIGHTS)
-    routes: tuple[FlightRoutes, ...] = Field(default=(), max_length=MAX_FLIGHTS)
+    ranking: tuple[RankingEntry, ...] = Field(default=(), max_length=2 * MAX_FLIGHTS, fail_fast=True)
+    costs: tuple[FlightCost, ...] = Field(default=(), max_length=MAX_FLIGHTS, fail_fast=True)
+    routes: tuple[FlightRoutes, ...] = Field(default=(), max_length=MAX_FLIGHTS, fail_fast=True)
 
     @model_validator(mode="after")
     def _has_one_order(self) -> Self:

@@ -73,7 +73,7 @@ class Move(Input):
 class Substitution(CarrierRequest):
     """Rearrange a carrier's flights among its own slots. It applies whole or not at all."""
 
-    moves: tuple[Move, ...] = Field(min_length=1, max_length=MAX_FLIGHTS)
+    moves: tuple[Move, ...] = Field(min_length=1, max_length=MAX_FLIGHTS, fail_fast=True)
 
     @model_validator(mode="after")
     def _moves_each_flight_once(self) -> Self:

@@ -14,7 +14,7 @@ from pydantic_core import from_json
 
 from fairslot.errors import InputError
 from fairslot.formats.feed import parse_flight_lists
-from fairslot.pipeline.messages import MAX_INPUT_BYTES, Received, to_log
+from fairslot.pipeline.messages import MAX_INPUT_BYTES, MAX_VALUES, Received, count_values, to_log
 from fairslot.pipeline.service import Effects, Service
 from fairslot.pipeline.store import INGEST
 from fairslot_schemas import FlightList, topics
@@ -43,6 +43,8 @@ def step(baselines: Mapping[str, Baseline], received: Received) -> Effects[Basel
 def _from_json(
     value: bytes, baselines: Mapping[str, Baseline], received: Received
 ) -> tuple[FlightsListed, Baseline | None]:
+    if len(value) > MAX_VALUES and count_values(value) > MAX_VALUES:
+        raise InputError(f"the record has more than the limit of {MAX_VALUES:,} values")
     try:
         raw = from_json(value, cache_strings="keys")
     except ValueError as error:

@@ -12,15 +12,11 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from fairslot.errors import InputError, UnavailableError
 from fairslot.negotiation.state import RefusalError
-from fairslot.pipeline.messages import MAX_INPUT_BYTES
+from fairslot.pipeline.messages import MAX_INPUT_BYTES, MAX_VALUES, count_values
 from fairslot.pipeline.patience import TRANSIENT
 from fairslot.pipeline.telemetry import REQUEST_SECONDS, REQUESTS, log
 from fairslot.pipeline.tokens import Bearer, bearer_of
 from fairslot_preference_collector.context import Collector
-
-MAX_VALUES = 400_000
-"""In one body. The largest flight list has 325,000. pydantic spends a kilobyte on each bad one, and 16 MiB hold
-eight million."""
 
 
 async def authenticate(collector: Collector, headers: Headers) -> Bearer:
@@ -112,7 +108,7 @@ def _limited(receive: Receive) -> Receive:
         message = await receive()
         chunk = message.get("body", b"")
         size += len(chunk)
-        values += sum(map(chunk.count, (b",", b"[", b"{")))
+        values += count_values(chunk)
         if size > MAX_INPUT_BYTES:
             raise _too_large()
         if values > MAX_VALUES:

@@ -35,6 +35,7 @@ async def test_lists_for_one_fca_may_come_by_any_partition(live):
         (None, "the record is empty"),
         (b'{"fca": ', "not valid JSON"),
         (b"[" * 100_000, "not valid JSON"),
+        ({"flights": [1] * 4_000_000}, "more than the limit of 400,000 values"),
         (b"\xff\xfe\x00garbage", "ADL"),
         ({"issued_at": "soon"}, "issued_at: 'soon' is not a time"),
         (
@@ -44,7 +45,7 @@ async def test_lists_for_one_fca_may_come_by_any_partition(live):
         ({"flights": [flight("A1").model_dump(mode="json")] * 2}, "'A1' is listed twice"),
         ({"version": 2}, "version"),
     ],
-    ids=lambda value: str(value)[:30],
+    ids=lambda value: value if isinstance(value, str) else "",
 )
 async def test_a_record_that_cannot_be_used_becomes_a_dead_letter_and_the_stream_goes_on(live, bad, reason):
     await live.open([flight("A1")])
