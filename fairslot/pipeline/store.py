@@ -15,6 +15,7 @@ from datetime import datetime, timedelta
 from itertools import chain
 from typing import Any
 
+from redis import exceptions
 from redis.asyncio import Redis
 from redis.asyncio.retry import Retry
 from redis.backoff import NoBackoff
@@ -73,12 +74,12 @@ class Answer:
 class Store:
     def __init__(self, settings: Settings, cluster_id: str) -> None:
         try:
-            # One retry gets past a connection that went stale. Waiting out an outage is the caller's decision.
+            # One retry gets past a connection that went stale. Waiting any longer is the caller's decision.
             self._redis: Any = Redis.from_url(
                 settings.require("redis"),
                 socket_timeout=2,
                 socket_connect_timeout=1,
-                retry=Retry(NoBackoff(), 1),
+                retry=Retry(NoBackoff(), 1, (exceptions.ConnectionError,)),
                 max_connections=2_000,
             )
         except ValueError:
