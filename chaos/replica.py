@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import re
 import signal
 from multiprocessing.process import BaseProcess
 from pathlib import Path
@@ -26,6 +27,8 @@ class Replica:
         self.keep_alive = True
         self.exits: list[int] = []
         """The status of each process before the present one."""
+        self.last_words: list[str] = []
+        """Of each that ended by itself."""
         self.environment = dict(service(name, settings, port).environment)
         self._arguments = (name, self.environment, folder, self.log, group, acknowledge_early)
         self._start()
@@ -37,6 +40,8 @@ class Replica:
     def revive(self) -> None:
         if self.keep_alive and (status := self.process.exitcode) is not None:
             self.exits.append(status)
+            if status not in (0, -signal.SIGKILL):
+                self.last_words.append(re.findall(r'"event": "([^":]*)', self.log.read_text())[-1])
             self._start()
 
     def send(self, sign: signal.Signals) -> None:

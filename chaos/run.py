@@ -6,7 +6,6 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from signal import SIGKILL
 from typing import Any
 
 from chaos.plan import Fault
@@ -28,7 +27,7 @@ class Report:
     repeats: int = 0
     seconds: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
     gave_up: Counter[str] = field(default_factory=Counter)
-    """Services that ended by themselves, to be restarted."""
+    """Why services ended by themselves, to be restarted."""
     broken: list[str] = field(default_factory=list)
 
     def add(self, scene: Scene[Any]) -> None:
@@ -37,7 +36,7 @@ class Report:
         self.repeats += scene.audit.repeats
         for what, seconds in scene.timings.items():
             self.seconds[what] += seconds
-        self.gave_up.update(r.service for r in scene.site.replicas for status in r.exits if status not in (0, -SIGKILL))
+        self.gave_up.update(words for replica in scene.site.replicas for words in replica.last_words)
 
 
 @dataclass
