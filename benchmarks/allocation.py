@@ -76,7 +76,7 @@ def one_allocation() -> Iterator[Row]:
         (lambda: literal_dp_pra(scenario, 0), 1),
     )
     yield Row("One allocation of 386 flights", whole, literal, "ms", faster=50)
-    yield Row("  of which the draw", draw, literal, "ms")
+    yield Row("  of which the draw", draw, whole, "ms")
 
 
 def growth(way: str) -> Iterator[Row]:

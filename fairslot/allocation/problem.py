@@ -1,7 +1,7 @@
 """A scenario made ready for drawing: all that does not depend on the seed, computed once."""
 
 from bisect import bisect_left, bisect_right
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from functools import cached_property
 from math import fsum
@@ -22,16 +22,18 @@ class Problem:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self.flights = sorted(scenario.covered, key=attrgetter("id"))
-        self.carriers = sorted({flight.carrier for flight in self.flights})
+        codes = [flight.carrier for flight in self.flights]
+        self.carriers = sorted(set(codes))
         self.slots = slot_times(scenario.program) if scenario.program else sorted(scenario.slots or ())
         self.times = [slot.timestamp() for slot in self.slots]
         self.entries = [flight.entry.timestamp() for flight in self.flights]
 
         numbers = {code: number for number, code in enumerate(self.carriers)}
-        self.carrier_of = [numbers[flight.carrier] for flight in self.flights]
+        self.carrier_of = [numbers[code] for code in codes]
         self.claimants = [number for number, flight in enumerate(self.flights) if not flight.exempt]
-        exempt = (number for number, flight in enumerate(self.flights) if flight.exempt and not flight.cancelled)
-        self.exempt_slots = self.first_come_first_served(exempt, FreeSlots(len(self.slots)))
+        exempt = sorted(set(range(len(codes))).difference(self.claimants))
+        flying = (number for number in exempt if not self.flights[number].cancelled)
+        self.exempt_slots = self.first_come_first_served(flying, FreeSlots(len(self.slots)))
 
         gone = set(self.exempt_slots.values())
         shares, self.fillable = pra_shares(
@@ -78,38 +80,40 @@ class Problem:
         return [number for number, given in enumerate(submitted) if given and given.policy == "priority"]
 
     @cached_property
-    def options(self) -> list[dict[int, list[Option]]]:
-        """For each carrier, its options by their first slot, best first."""
+    def options(self) -> list[dict[int, tuple[Option, ...]]]:
+        """For each carrier, its options by their first slot, best first.
+
+        In tuples, which the garbage collector soon stops tracking. Lists slow a large program by a third.
+        """
         fleets: list[dict[str, Flight]] = [{} for _ in self.carriers]
-        numbers = {}
+        numbers, times = {}, self.times
         for number in self.contenders:
             flight = self.flights[number]
             fleets[self.carrier_of[number]][flight.id] = flight
             numbers[flight.id] = number
 
-        options: list[dict[int, list[Option]]] = [{} for _ in self.carriers]
-        for code, fleet, by_first in zip(self.carriers, fleets, options, strict=True):
-            for name, earliest, latest, rank, tie, slope, deadline in wishes(
-                fleet, self.scenario.preferences.get(code)
-            ):
-                first, last = bisect_left(self.times, earliest), bisect_right(self.times, latest) - 1
+        options = []
+        for code, fleet in zip(self.carriers, fleets, strict=True):
+            wished, by_first = wishes(fleet, self.scenario.preferences.get(code)), defaultdict(list)
+            for name, earliest, latest, rank, tie, slope, deadline in wished:
+                first, last = bisect_left(times, earliest), bisect_right(times, latest) - 1
                 if first <= last:
-                    by_first.setdefault(first, []).append((rank, tie, numbers[name], last, slope, deadline))
-            for queue in by_first.values():
-                queue.sort()
+                    by_first[first].append((rank, tie, numbers[name], last, slope, deadline))
+            options.append({first: tuple(sorted(queue)) for first, queue in by_first.items()})
         return options
 
     @cached_property
-    def timetable(self) -> list[tuple[list[int], list[Option]]]:
-        """For each slot, the flights of options that ended just before it, and the options that begin."""
-        timetable: list[tuple[list[int], list[Option]]] = [([], []) for _ in range(len(self.slots) + 1)]
+    def timetable(self) -> tuple[list[tuple[int, ...]], list[tuple[Option, ...]]]:
+        """For each slot, the flights of options that ended just before it; and the options that begin."""
+        ended: dict[int, list[int]] = defaultdict(list)
+        beginning: list[tuple[Option, ...]] = [()] * len(self.slots)
         for by_first in self.options:
             for first, queue in by_first.items():
-                timetable[first][1].extend(queue)
+                beginning[first] += queue
                 for option in queue:
-                    timetable[option[3] + 1][0].append(option[2])
-        return timetable[:-1]
+                    ended[option[3] + 1].append(option[2])
+        return [tuple(ended.get(slot, ())) for slot in range(len(self.slots))], beginning
 
     @cached_property
     def flights_with_options(self) -> set[int]:
-        return {option[2] for _, beginning in self.timetable for option in beginning}
+        return {option[2] for beginning in self.timetable[1] for option in beginning}

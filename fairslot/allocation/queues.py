@@ -36,7 +36,7 @@ class FreePairs:
 
     def __init__(self, board: Board, carrier: int) -> None:
         self._board = board
-        self._queues = {slot: queue.copy() for slot, queue in board.problem.options[carrier].items()}
+        self._queues = {slot: list(queue) for slot, queue in board.problem.options[carrier].items()}
         self._heads = [(queue[0][0], slot) for slot, queue in self._queues.items()]
         heapify(self._heads)
 
@@ -85,7 +85,7 @@ class Sweep:
         board, turns, queues, accepting = self._board, self._turns, self._queues, self._accepting
         of_carrier, of_flight = self._open_of_carrier, self._open_of_flight
         slot_of, holders, carrier_of = board.slot_of, board.holders, board.problem.carrier_of
-        for slot, (ended, beginning) in enumerate(board.problem.timetable):
+        for slot, (ended, beginning) in enumerate(zip(*board.problem.timetable, strict=True)):
             for flight in ended:
                 if of_flight[flight] and turns[carrier := carrier_of[flight]]:
                     of_flight[flight] -= 1

@@ -123,6 +123,8 @@ def _narrowed(inputs: Scenario) -> Scenario:
 
 
 def _only(preferences: Preferences, flights: set[str]) -> Preferences:
+    if flights.issuperset(preferences.flights):
+        return preferences
     return Preferences.model_construct(
         policy=preferences.policy,
         ranking=tuple(entry for entry in preferences.ranking if entry.flight in flights),

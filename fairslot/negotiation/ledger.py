@@ -12,6 +12,8 @@ from fairslot.allocation.wishes import Wish, standing, wishes
 from fairslot.negotiation.state import Book, Negotiation, Slot, Title
 from fairslot_schemas import Account, Flight, Preferences, Scenario
 
+MINUTE = timedelta(minutes=1)
+
 
 class Ledger:
     """Slots are known by their place in `slots`, which is in order of time."""
@@ -89,8 +91,9 @@ class Ledger:
         return flight in self.departed or (on_its_way and not self.is_late(flight))
 
     def is_frozen(self, flight: str) -> bool:
-        horizon = timedelta(minutes=self.book.plan.freeze_minutes)
-        return (self.flights[flight].exempt and flight in self.place_of) or self.has_left(flight, horizon)
+        if self.flights[flight].exempt and flight in self.place_of:
+            return True
+        return self.has_left(flight, MINUTE * self.book.plan.freeze_minutes)
 
     def waiting(self) -> list[str]:
         """The flights that want a slot and could still take one."""
@@ -170,4 +173,4 @@ class Ledger:
 
 
 def _time_to_fca(flight: Flight) -> timedelta:
-    return max(flight.entry - (flight.departure or flight.entry), timedelta())
+    return flight.entry - min(flight.departure or flight.entry, flight.entry)

@@ -45,7 +45,9 @@ class Outcome:
             changed_at=state.changed_at | dict.fromkeys(() if reason == "proposal" else carriers, line.revision),
             history=(*state.history, line)[-REMEMBERED_REVISIONS:],
         )
-        self.positions += views.positions(self.state, carriers, reason, changes)
+        self.positions += views.positions(
+            self.state, carriers, reason, changes, None if reason == "proposal" else allocation
+        )
         self.records.append(
             Record(**dict(line), fca=event.fca, cause=event.id, changes=changes, allocation=allocation, draw=draw)
         )

@@ -86,15 +86,20 @@ def part(state: Negotiation, whole: LiveAllocation, carrier: str) -> LiveAllocat
 
 
 def positions(
-    state: Negotiation, carriers: Iterable[str], reason: Reason | None = None, changes: Sequence[Change] = ()
+    state: Negotiation,
+    carriers: Iterable[str],
+    reason: Reason | None = None,
+    changes: Sequence[Change] = (),
+    in_force: LiveAllocation | None = None,
 ) -> list[Position]:
-    """Each carrier's position, in one pass over the book."""
+    """Each carrier's position, in one pass over the book. `in_force` only saves working that out again."""
     fields: dict[str, dict[str, list[object]]] = {code: defaultdict(list) for code in sorted(carriers)}
     for change in changes:
         if change.carrier in fields:
             fields[change.carrier]["changes"].append(change)
     if book := state.book:
-        for code, field, value in _holdings(Ledger(state, book), fields):
+        given = in_force.assignments if in_force else _assignments(book, fields)
+        for code, field, value in _holdings(Ledger(state, book), fields, given):
             fields[code][field].append(value)
 
     current, next_commitment = state.round, commitment(state)
@@ -118,9 +123,11 @@ def positions(
     ]
 
 
-def _holdings(ledger: Ledger, carriers: Iterable[str]) -> Iterable[tuple[str, str, object]]:
+def _holdings(
+    ledger: Ledger, carriers: Iterable[str], assignments: Iterable[Assignment]
+) -> Iterable[tuple[str, str, object]]:
     wanted = set(carriers)
-    for given in _assignments(ledger.book, wanted):
+    for given in assignments:
         yield given.carrier, "assignments", given
         if ledger.is_frozen(given.flight):
             yield given.carrier, "frozen", given.flight

@@ -71,7 +71,10 @@ class Scenario(Input):
     @property
     def covered(self) -> list[Flight]:
         """The flights that the program covers."""
-        return [flight for flight in self.flights if self.program is None or self.program.covers(flight)]
+        if self.program is None:
+            return list(self.flights)
+        start, end = self.program.start, self.program.end
+        return [flight for flight in self.flights if start <= flight.entry < end]
 
 
 def misnamed_flights(carrier: str, named: list[str], flights: Mapping[str, Flight]) -> str:
