@@ -17,7 +17,7 @@ test-containers: $(READY)
 lint: $(READY)
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
-	$(BIN)/mypy --strict fairslot schemas services
+	$(BIN)/mypy --strict fairslot schemas services chaos
 	$(BIN)/lint-imports
 
 chaos: $(READY)

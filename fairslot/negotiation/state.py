@@ -83,6 +83,8 @@ class Negotiation:
     changed_at: dict[str, int] = field(default_factory=dict)
     """For each carrier, the revision that last changed its position."""
     history: tuple[Revision, ...] = ()
+    revoked: dict[str, datetime] = field(default_factory=dict)
+    """Only in the state that stands for no FCA, `log.ACCESS`: when each subject's tokens were last revoked."""
 
     @property
     def book(self) -> Book | None:

@@ -1,6 +1,7 @@
 """Folds the log with `decide`, and turns each outcome into messages, views and an answer."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import datetime
 
 from pydantic import BaseModel
@@ -17,8 +18,7 @@ from fairslot_schemas.views import Problem
 def step(states: Mapping[str, Negotiation], received: Received) -> Effects[Negotiation]:
     event = log_event(received)
     if isinstance(event, log.TokensRevoked):
-        revoked = {f"revoked:{event.subject}": event.at.isoformat().encode()}
-        return Effects(views=revoked, answer=Answer(event.id, event.at, 204, ""))
+        return _revoke(states.get(log.ACCESS) or untouched(log.ACCESS), event)
 
     before = states.get(event.fca)
     outcome = decide(before or untouched(event.fca), event)
@@ -33,6 +33,16 @@ def step(states: Mapping[str, Negotiation], received: Received) -> Effects[Negot
         views={state.record_view(record.revision): message.value or b"" for record, message in recorded},
         answer=_answer(event, outcome.answer) if isinstance(event, log.Request) and outcome.answer else None,
         topics=[topics.assignments(carrier) for carrier in _newcomers(state, event)],
+    )
+
+
+def _revoke(access: Negotiation, event: log.TokensRevoked) -> Effects[Negotiation]:
+    # A revocation that was held up on its way must not undo a later one.
+    time = max(event.at, access.revoked.get(event.subject, event.at))
+    return Effects(
+        states={log.ACCESS: replace(access, revoked=access.revoked | {event.subject: time})},
+        views={f"revoked:{event.subject}": time.isoformat().encode()},
+        answer=Answer(event.id, event.at, 204, ""),
     )
 
 

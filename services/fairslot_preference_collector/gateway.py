@@ -129,7 +129,9 @@ class Gateway:
 
     async def fcas(self) -> list[str]:
         partitions = self.broker.partitions(topics.PROGRAM_LOG)
-        return sorted([fca for partition in partitions for fca in await self.store.fcas(partition)])
+        return sorted(
+            [fca for partition in partitions for fca in await self.store.fcas(partition) if fca != log.ACCESS]
+        )
 
     async def shares(self, fca: str) -> bytes:
         """At least as new as every request that has been answered."""

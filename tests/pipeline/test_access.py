@@ -6,8 +6,11 @@ import pytest
 
 from fairslot.client import Carrier, RefusedError
 from fairslot.pipeline import tokens
+from fairslot.pipeline.broker import Broker
+from fairslot.pipeline.messages import to_log
 from fairslot_schemas import Preferences
-from tests.scenarios import fleet, flight
+from fairslot_schemas.log import ACCESS, TokensRevoked
+from tests.scenarios import at, fleet, flight
 
 
 async def routes(live, tag=None):
@@ -85,6 +88,19 @@ async def test_revoking_voids_the_tokens_so_far_and_ends_their_streams(live):
             await attempt
     async with Carrier(live.stack.api, await live.manager.issue_token(code)) as new:
         assert (await new.whoami()).carrier == code
+
+
+async def test_a_revocation_that_arrives_late_does_not_undo_a_later_one(live):
+    code = f"L{live.fca}"
+    revoked = await live.carrier(code)
+    await live.manager.revoke_tokens(code)
+    broker = await Broker.connect(live.stack.settings)
+    await broker.publish([to_log(TokensRevoked(id=code, fca=ACCESS, at=at(0), subject=tokens.subject_of(code)))])
+    await broker.close()
+    await live.manager.revoke_tokens(f"{code}2")  # Its answer shows that the one before it has been decided.
+    with pytest.raises(RefusedError, match="revoked"):
+        await revoked.whoami()
+    assert ACCESS not in await live.manager.programs()
 
 
 @pytest.mark.parametrize(
