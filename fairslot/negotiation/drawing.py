@@ -13,7 +13,7 @@ from fairslot.negotiation.revision import adopt, dial
 from fairslot.negotiation.state import Book, Negotiation, Slot, Title
 from fairslot_schemas import Preferences, Scenario
 from fairslot_schemas.allocation import Method, Phase
-from fairslot_schemas.positions import Draw, RevealedSeed, Turn
+from fairslot_schemas.positions import Draw, RevealedSeed
 from fairslot_schemas.requests import Plan
 
 WHY: dict[Phase, str] = {
@@ -80,11 +80,11 @@ def _enter(ledger: Ledger, board: Board, places: list[int], shares: list[float] 
         flight = problem.flights[number]
         ledger.put(places[slot], Title(flight.carrier, phase, flight.id))
         ledger.reasons[flight.id] = WHY[phase]
-        turns.append(Turn(phase=phase, flight=flight.id, slot=problem.slots[slot]))
+        turns.append({"phase": phase, "flight": flight.id, "slot": problem.slots[slot]})
     return Draw(
         inputs=_narrowed(problem.scenario),
         shares=None if shares is None else dict(zip(problem.carriers, shares, strict=True)),
-        turns=tuple(turns),
+        turns=turns,
     )
 
 

@@ -4,13 +4,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 
-from pydantic import BaseModel
+from pydantic import BaseModel, TypeAdapter
 
 from fairslot.negotiation import views
 from fairslot.negotiation.ledger import Ledger
 from fairslot.negotiation.state import REMEMBERED_REVISIONS, Negotiation, RefusalError
 from fairslot_schemas.log import Event, Request
 from fairslot_schemas.positions import Change, Draw, LiveAllocation, Position, Reason, Record, Revision
+
+_CHANGES = TypeAdapter(tuple[Change, ...])
 
 
 @dataclass
@@ -61,12 +63,20 @@ def changes(before: Ledger | None, after: Ledger | None, otherwise: str) -> tupl
     for key in sorted(old.keys() | new.keys()):
         flight, carrier = key
         was, now = old.get(key), new.get(key)
-        told = [reasons.get(flight, otherwise)] if was != now else []
-        told += [remarks[flight]] if flight in remarks else []
-        if told:
-            times = {"before": was[0] if was else None, "after": now[0] if now else None}
-            found.append(Change(flight=flight, carrier=carrier, reason="; ".join(told), **times))
-    return tuple(found)
+        reason = reasons.get(flight, otherwise) if was != now else None
+        if remark := remarks.get(flight):
+            reason = f"{reason}; {remark}" if reason else remark
+        if reason:
+            found.append(
+                {
+                    "flight": flight,
+                    "carrier": carrier,
+                    "before": was and was[0],
+                    "after": now and now[0],
+                    "reason": reason,
+                }
+            )
+    return _CHANGES.validate_python(found)
 
 
 def _lots(ledger: Ledger | None) -> dict[tuple[str, str], tuple[datetime | None, bool, bool]]:

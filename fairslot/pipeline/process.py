@@ -1,12 +1,15 @@
 """How a service begins and ends as a process."""
 
 import asyncio
+import gc
 import logging
 import os
 import signal
 import socket
 from collections.abc import Callable, Coroutine
 from typing import Any, NoReturn
+
+import uvloop
 
 from fairslot.errors import InputError, UnavailableError
 from fairslot.pipeline.telemetry import log, set_up_logs
@@ -24,7 +27,11 @@ def run_process(name: str, main: Main) -> NoReturn:
         settings = Settings.load()
         settings.require("kafka"), settings.require("redis")
         logging.getLogger("fairslot").setLevel(settings.log_level)
-        asyncio.new_event_loop().run_until_complete(_until_signal(main, settings))
+        # A step makes tens of thousands of objects and no cycles. With the defaults, the collector walks every
+        # imported module now and then, and holds an allocation up for 100 ms.
+        gc.freeze()
+        gc.set_threshold(100_000)
+        uvloop.new_event_loop().run_until_complete(_until_signal(main, settings))
         log.info("stopped")
     except (InputError, UnavailableError) as error:
         log.error(str(error))
@@ -59,9 +66,11 @@ async def _until_signal(main: Main, settings: Settings) -> None:
 
 def listen(settings: Settings, default_port: int) -> socket.socket:
     port = default_port if settings.port is None else settings.port
+    family = socket.AF_INET6 if ":" in settings.host else socket.AF_INET
     try:
-        return socket.create_server(
-            (settings.host, port), family=socket.AF_INET6 if ":" in settings.host else socket.AF_INET
-        )
+        listener = socket.create_server((settings.host, port), family=family)
     except OSError as error:
         raise UnavailableError(f"cannot listen on {settings.host}:{port}: {error}; set FAIRSLOT_PORT") from None
+    # Connections inherit it. Without it, the body of an answer waits 40 ms behind its headers.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener

@@ -6,7 +6,7 @@ import time
 from contextlib import AsyncExitStack
 from datetime import UTC, datetime
 from functools import partial
-from typing import Any, Generic
+from typing import Any, Generic, cast
 
 import faust
 import mode
@@ -165,9 +165,17 @@ class Worker(Generic[S]):
         topic = app.topic(self._service.topic, key_serializer="raw", value_serializer="raw", allow_empty=True)
         app.agent(topic, name="consume", concurrency=1)(self._consume)
 
+        # Faust would also set a partition aside when the buffer fills, and take up to a second to come back to it.
+        # The full buffer holds the fetcher back by itself.
+        cast(Any, app.consumer).on_buffer_full = lambda _: None
+
         @app.on_rebalance_complete.connect
         async def joined(*_: object, **__: object) -> None:
             self._joined = True
+            # While a partition's records wait for us, aiokafka fetches for the others alone, and the broker holds
+            # that fetch for Faust's fixed 1.5 s. Neither has a setting for it.
+            fetcher = cast(Any, app.consumer)._thread._consumer._fetcher
+            fetcher._prefetch_backoff, fetcher._fetch_max_wait_ms = 1, 250
 
         return app
 
