@@ -104,7 +104,7 @@ def whole_table() -> Iterator[Row]:
     before, ours, after = literal(0), seconds(partial(run, 1)), literal(1)
     baseline = (before + after) / 2
     yield Row("10,000 allocations with costs, one core", ours, baseline, "s", faster=100)
-    yield Row(f"  on all {cores()} cores", seconds(partial(run, cores()), clock=time.perf_counter), baseline, "s")
+    yield Row(f"  on all {cores()} cores", seconds(partial(run, cores()), clock=time.perf_counter), ours, "s")
 
 
 def main() -> None:
