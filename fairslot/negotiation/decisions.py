@@ -39,7 +39,7 @@ def decide(state: Negotiation, event: log.ProgramEvent) -> Outcome:
         _grant(outcome, event, state.demand.plan)
     except RefusalError as refusal:
         # Each step changes only its own ledger until nothing can refuse it, so there is nothing to undo.
-        outcome.answer = refusal
+        outcome.answer = refusal.with_traceback(None)  # Which would hold on to this frame, and all in it.
     return outcome
 
 

@@ -4,7 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime, timedelta
-from functools import cache
 
 from fairslot.allocation.dp_pra import dual_price
 from fairslot.allocation.problem import Problem
@@ -29,7 +28,7 @@ class Ledger:
         self.reasons: dict[str, str] = {}
         self.remarks: dict[str, str] = {}
         """What to tell a carrier of a flight, though the flight has not moved."""
-        self._wishes = cache(self._wishes_of)
+        self._wishes: dict[str, dict[str, list[Wish]]] = {}
         self.lay_out(book.slots)
 
     def lay_out(self, slots: Iterable[Slot]) -> None:
@@ -103,20 +102,20 @@ class Ledger:
     def standing(self, flight: str, time: datetime) -> tuple[float, float, float, str] | None:
         """Where the pair sorts in the carrier's list; None if it is not on the list."""
         stamp = time.timestamp()
-        wished = self._wishes(self.flights[flight].carrier).get(flight, ())
-        return min(filter(None, (standing(wish, stamp) for wish in wished)), default=None)
+        return min(filter(None, (standing(wish, stamp) for wish in self._wishes_of(flight))), default=None)
 
     def is_past_its_list(self, flight: str, time: datetime) -> bool:
         """Whether the time is later than all that the flight accepts. Its carrier may have put it there anyway."""
-        wished = self._wishes(self.flights[flight].carrier).get(flight, ())
-        return all(latest < time.timestamp() for _, _, latest, *_ in wished)
+        return all(latest < time.timestamp() for _, _, latest, *_ in self._wishes_of(flight))
 
-    def _wishes_of(self, carrier: str) -> dict[str, list[Wish]]:
-        own = {name: flight for name, flight in self.flights.items() if flight.carrier == carrier}
-        by_flight = defaultdict(list)
-        for wish in wishes(own, self.preferences.get(carrier)):
-            by_flight[wish[0]].append(wish)
-        return by_flight
+    def _wishes_of(self, flight: str) -> list[Wish]:
+        carrier = self.flights[flight].carrier
+        if carrier not in self._wishes:
+            own = {name: each for name, each in self.flights.items() if each.carrier == carrier}
+            self._wishes[carrier] = defaultdict(list)
+            for wish in wishes(own, self.preferences.get(carrier)):
+                self._wishes[carrier][wish[0]].append(wish)
+        return self._wishes[carrier][flight]
 
     def problem(self, flights: Iterable[str], times: Iterable[datetime]) -> Problem:
         """These flights and slots alone, as they stand now."""

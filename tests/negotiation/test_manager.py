@@ -1,3 +1,4 @@
+import gc
 import hashlib
 from collections import Counter
 
@@ -130,6 +131,20 @@ def realistic(**assumptions):
         session.submit(carrier, **dict(preferences))
     session.allocate(seed=0)
     return session, lambda *rates: session.send(log.ProgramPlanned, plan=plan | {"rates": rates})
+
+
+def test_the_fold_leaves_no_cycles_for_the_services_seldom_run_garbage_collector():
+    session, amend = realistic()
+    gc.collect()
+    gc.disable()
+    try:
+        amend(40, 90)
+        session.allocate()
+        session.compress()
+        session.allocate(redraw=True)
+        assert gc.collect() == 0
+    finally:
+        gc.enable()
 
 
 def test_a_cut_in_one_hour_is_borne_by_share_and_not_by_whoever_drew_that_hour():
