@@ -7,9 +7,9 @@ from pathlib import Path
 
 from fairslot.commands._inputs import crossings, show_report
 from fairslot.errors import InputError
+from fairslot.files.report import quote
 from fairslot.formats.options import ReadOptions
-from fairslot.formats.report import quote
-from fairslot.formats.traffic import Demand, Schedule, Updates, read_traffic
+from fairslot.formats.traffic import Schedule, Updates, read_traffic
 from fairslot.replay.day import Day, History, Notice, Recording
 from fairslot_schemas import Scenario
 
@@ -38,7 +38,7 @@ def read_days(
     elif fcas[1:]:
         raise InputError(f"{file}: lists the flights through one FCA; several --fca need a schedule such as BTS's")
     else:
-        days = [(named or ("FCA" if isinstance(traffic, Demand) else traffic.fca), History(traffic.flights, notice))]
+        days = [(named or (traffic.fca if isinstance(traffic, Scenario) else "FCA"), History(traffic.flights, notice))]
 
     for name, count in Counter(name for name, _ in days).items():
         if count > 1:

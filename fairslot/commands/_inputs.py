@@ -19,13 +19,14 @@ import typer
 from fairslot.airspace.legs import Leg
 from fairslot.commands._output import stderr
 from fairslot.errors import InputError
-from fairslot.formats import dates
+from fairslot.files import dates
+from fairslot.files.cells import zone_named
+from fairslot.files.options import Clock, DateOrder
+from fairslot.files.report import Report, naming, quote
+from fairslot.files.spelling import Spelling
 from fairslot.formats.airport_table import read_airports
-from fairslot.formats.cells import zone_named
-from fairslot.formats.options import Clock, DateOrder, ReadOptions
-from fairslot.formats.report import Report, naming, quote
-from fairslot.formats.spelling import Spelling
-from fairslot.formats.traffic import Demand, Schedule, Updates, read_traffic
+from fairslot.formats.options import ReadOptions
+from fairslot.formats.traffic import FcaFlights, Schedule, Updates, read_traffic
 from fairslot_schemas import Flight, Scenario
 
 FlightsFile = Annotated[
@@ -175,7 +176,7 @@ def read_flights(
             return Reading(chosen[0], traffic.flights(chosen[0], until))
     if fca and fca != _name(fca):
         warn(f"{file}: the flights have their entry times, so --fca only names the slots")
-    if isinstance(traffic, Demand):
+    if isinstance(traffic, FcaFlights):
         return Reading(_name(fca or "FCA"), traffic.flights)
     return Reading(_name(fca) if fca else traffic.fca, traffic.flights, scenario=traffic)
 
@@ -186,7 +187,7 @@ def _name(fca: str) -> str:
 
 def crossings(legs: Sequence[Leg], name: str, options: ReadOptions, with_delays: bool) -> Reading:
     from fairslot.airspace.fca import flights_through
-    from fairslot.airspace.geojson import load_fca
+    from fairslot.formats.geojson import load_fca
 
     fca = load_fca(name, read_airports(options.airports, options.encoding))
     by_id = {leg.id: leg for leg in legs}

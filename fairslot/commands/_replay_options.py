@@ -16,8 +16,8 @@ from fairslot.commands._inputs import Reading, option_group, parse_time, warn
 from fairslot.commands._scenario import ProgramOptions
 from fairslot.data import demo_day
 from fairslot.errors import InputError
+from fairslot.files.report import naming, quote
 from fairslot.formats.options import ReadOptions
-from fairslot.formats.report import naming, quote
 from fairslot.replay.day import STEP, Notice, Recording, on_the_step, steps
 from fairslot.replay.script import RunningCosts, Script
 from fairslot_schemas import Flight, Scenario

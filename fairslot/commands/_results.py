@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 from fairslot.errors import InputError
-from fairslot.formats.results import Format, write_text
+from fairslot.files.writing import write_text
+from fairslot.formats.results import Format
 
 OutputFile = Annotated[
     Path | None,

@@ -17,9 +17,9 @@ import typer
 
 from fairslot.commands._inputs import Reading, option_group, parse_time, show_report, warn
 from fairslot.errors import InputError
+from fairslot.files.report import naming, quote
 from fairslot.formats.options import ReadOptions
 from fairslot.formats.preferences import read_preferences
-from fairslot.formats.report import naming, quote
 from fairslot_schemas import Preferences, Program, Scenario
 
 

@@ -12,8 +12,9 @@ from fairslot.commands._output import AsJson, print_table, stdout
 from fairslot.commands._results import FormatOption, OutputFile, choose_format, deliver
 from fairslot.commands._scenario import ProgramOptions, with_program_options
 from fairslot.errors import InputError
+from fairslot.files.writing import to_csv
 from fairslot.formats.options import ReadOptions
-from fairslot.formats.results import allocation_json, render, to_csv
+from fairslot.formats.results import allocation_json, render
 from fairslot_schemas import Allocation
 from fairslot_schemas.allocation import Method
 

@@ -48,9 +48,9 @@ def verify(
 ) -> None:
     """Recompute a program's whole history, and name the first difference. Exits with 1 if there is one."""
     from fairslot.audit.verification import verify as fold_again
-    from fairslot.formats.report import naming
-    from fairslot.formats.source import open_source
-    from fairslot.formats.text import decode
+    from fairslot.files.report import naming
+    from fairslot.files.source import open_source
+    from fairslot.files.text import decode
 
     with naming(file):
         # Not splitlines, which also breaks at separators that a call sign may hold.

@@ -9,10 +9,10 @@ from fairslot.commands._live import Api, FcaName, time_in, with_api
 from fairslot.commands._output import print_json, print_table, stdout
 from fairslot.commands._signals import exit_on_signals
 from fairslot.errors import InputError
-from fairslot.formats.json_file import is_json, read_json
+from fairslot.files.json_file import is_json, read_json
+from fairslot.files.report import naming
+from fairslot.files.source import open_source
 from fairslot.formats.preferences import parse_preferences
-from fairslot.formats.report import naming
-from fairslot.formats.source import open_source
 from fairslot_schemas import Preferences
 from fairslot_schemas.positions import Position
 from fairslot_schemas.preferences import Policy

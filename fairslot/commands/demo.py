@@ -13,8 +13,8 @@ from fairslot.commands._signals import exit_on_signals
 from fairslot.commands.replay import Port, Replace, Seed
 from fairslot.data import demo_day
 from fairslot.errors import InputError, UnavailableError
+from fairslot.files.report import quote
 from fairslot.formats.options import ReadOptions
-from fairslot.formats.report import quote
 from fairslot_schemas import Allocation, Scenario
 
 if TYPE_CHECKING:

@@ -12,8 +12,8 @@ from fairslot.commands._inputs import At, FcaOption, FlightsFile, WithDelays, re
 from fairslot.commands._output import AsJson, print_table
 from fairslot.commands._results import FormatOption, OutputFile, choose_format, deliver
 from fairslot.errors import InputError
+from fairslot.files.writing import to_csv
 from fairslot.formats.options import ReadOptions
-from fairslot.formats.results import to_csv
 from fairslot_schemas import Flight
 
 commands = typer.Typer()

@@ -10,8 +10,8 @@ from fairslot.commands._live import Api, FcaName, time_in, with_api
 from fairslot.commands._output import print_json, print_table, stderr
 from fairslot.commands._scenario import ProgramOptions, parse_rates
 from fairslot.errors import InputError
+from fairslot.files.report import naming
 from fairslot.formats.options import ReadOptions
-from fairslot.formats.report import naming
 from fairslot_schemas import FlightList
 from fairslot_schemas.allocation import Method
 from fairslot_schemas.positions import LiveAllocation

@@ -18,8 +18,8 @@ from fairslot.commands._results import FormatOption, OutputFile, choose_format, 
 from fairslot.commands._scenario import ProgramOptions, with_program_options
 from fairslot.commands._signals import exit_on_signals
 from fairslot.errors import InputError
+from fairslot.formats.faa.slot_list import slot_list
 from fairslot.formats.options import ReadOptions
-from fairslot.formats.results import slot_list
 
 if TYPE_CHECKING:
     from fairslot.replay.delivery import Delivery, Replay

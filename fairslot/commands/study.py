@@ -14,8 +14,8 @@ from fairslot.commands._output import AsJson, print_json, print_table, stderr, s
 from fairslot.commands._scenario import ProgramOptions, with_program_options
 from fairslot.data import demo_day
 from fairslot.errors import InputError
+from fairslot.files.report import quote
 from fairslot.formats.options import ReadOptions
-from fairslot.formats.report import quote
 from fairslot_schemas import Scenario
 
 if TYPE_CHECKING:

@@ -1,1 +1,1 @@
-"""The files and feeds that fairslot reads and writes. docs/files.md describes each."""
+"""Flights, preferences, FCAs and results, on top of `fairslot.files`. docs/files.md describes each."""

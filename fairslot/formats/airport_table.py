@@ -5,14 +5,15 @@ from pathlib import Path
 
 from fairslot.airspace.airports import Airports
 from fairslot.errors import InputError
-from fairslot.formats import cells
-from fairslot.formats.cells import Row
+from fairslot.files import cells
+from fairslot.files.cells import Row
+from fairslot.files.report import Report, naming
+from fairslot.files.source import open_source
+from fairslot.files.spelling import Spelling
+from fairslot.files.table import Aliases
+from fairslot.files.table_file import open_table
+from fairslot.formats.known_airports import known_airports
 from fairslot.formats.options import ReadOptions
-from fairslot.formats.report import Report, naming
-from fairslot.formats.source import open_source
-from fairslot.formats.spelling import Spelling
-from fairslot.formats.table import Aliases
-from fairslot.formats.table_file import open_table
 
 _COLUMNS: Aliases = {
     "code": ("iata", "iatacode", "code", "faa", "airport"),
@@ -27,7 +28,7 @@ _COLUMNS: Aliases = {
 
 def read_airports(path: Path | None, encoding: str | None = None) -> Airports:
     """The maintained airports, with those in the file added or put in their place."""
-    airports = Airports()
+    airports = known_airports()
     if path is None:
         return airports
     options, report = ReadOptions(encoding=encoding), Report()

@@ -8,13 +8,14 @@ from functools import lru_cache
 from fairslot.airspace.airports import Airport, Airports
 from fairslot.airspace.legs import Leg, estimated_block_time
 from fairslot.errors import InputError
-from fairslot.formats import cells, dates
+from fairslot.files import cells, dates
+from fairslot.files.cells import Row
+from fairslot.files.options import DateOrder
+from fairslot.files.report import Report
+from fairslot.files.table import Selection, Table
 from fairslot.formats.bts_columns import BTS_COLUMNS
-from fairslot.formats.cells import Row
 from fairslot.formats.identity import flight_id
-from fairslot.formats.options import DateOrder, ReadOptions
-from fairslot.formats.report import Report
-from fairslot.formats.table import Selection, Table
+from fairslot.formats.options import ReadOptions
 
 _DAY = timedelta(days=1)
 _DATE_COLUMNS = ("date", "year", "month", "day")

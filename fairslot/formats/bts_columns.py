@@ -1,6 +1,6 @@
 """The names of BTS On-Time columns in TranStats' downloads, the Data Expo, Kaggle and nycflights13."""
 
-from fairslot.formats.table import Aliases
+from fairslot.files.table import Aliases
 
 _SPELLINGS = {
     "date": "flightdate fldate date",

@@ -7,12 +7,12 @@ from typing import TypeVar
 from fairslot.airspace.airports import Airports
 from fairslot.airspace.legs import Leg, estimated_block_time
 from fairslot.errors import InputError
-from fairslot.formats import cells
-from fairslot.formats.cells import Row
+from fairslot.files import cells
+from fairslot.files.cells import Row
+from fairslot.files.report import Report, quote
+from fairslot.files.spelling import Spelling
+from fairslot.files.table import Aliases, Table
 from fairslot.formats.options import ReadOptions
-from fairslot.formats.report import Report, quote
-from fairslot.formats.spelling import Spelling
-from fairslot.formats.table import Aliases, Table
 from fairslot_schemas import Flight
 
 FLIGHT_COLUMNS: Aliases = {

@@ -8,14 +8,14 @@ from itertools import chain
 from typing import Any
 
 from fairslot.errors import InputError
-from fairslot.formats import cells
-from fairslot.formats.cells import Row
+from fairslot.files import cells
+from fairslot.files.cells import Row
+from fairslot.files.report import Report, naming, quote
+from fairslot.files.source import open_source
+from fairslot.files.spelling import Spelling
+from fairslot.files.table import Aliases, Table, plain
+from fairslot.files.table_file import open_table
 from fairslot.formats.options import ReadOptions
-from fairslot.formats.report import Report, naming, quote
-from fairslot.formats.source import open_source
-from fairslot.formats.spelling import Spelling
-from fairslot.formats.table import Aliases, Table, plain
-from fairslot.formats.table_file import open_table
 from fairslot_schemas import Flight, FlightCost, Preferences, RankingEntry
 from fairslot_schemas.preferences import Policy
 

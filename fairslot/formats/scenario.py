@@ -2,9 +2,9 @@
 
 import os
 
-from fairslot.formats.json_file import read_json
-from fairslot.formats.report import naming
-from fairslot.formats.source import open_source
+from fairslot.files.json_file import read_json
+from fairslot.files.report import naming
+from fairslot.files.source import open_source
 from fairslot_schemas import Scenario
 
 __all__ = ["read_scenario"]

@@ -12,19 +12,19 @@ from fairslot.airspace.airports import Airports
 from fairslot.airspace.legs import Leg
 from fairslot.airspace.majors import group_under_majors
 from fairslot.errors import InputError
-from fairslot.formats.adl import is_adl
+from fairslot.files.json_file import is_json, read_json
+from fairslot.files.report import Report, naming
+from fairslot.files.source import open_source
+from fairslot.files.table import Numbered, Selection, Table, select
+from fairslot.files.table_file import open_table
+from fairslot.files.text import decode, opening
 from fairslot.formats.airport_table import read_airports
 from fairslot.formats.bts import read_bts
 from fairslot.formats.bts_columns import BTS_COLUMNS
-from fairslot.formats.feed import parse_feed
+from fairslot.formats.faa.adl import is_adl
+from fairslot.formats.faa.feed import parse_feed
 from fairslot.formats.flight_table import FLIGHT_COLUMNS, read_flight_table, read_leg_table
-from fairslot.formats.json_file import is_json, read_json
 from fairslot.formats.options import ReadOptions
-from fairslot.formats.report import Report, naming
-from fairslot.formats.source import open_source
-from fairslot.formats.table import Numbered, Selection, Table, select
-from fairslot.formats.table_file import open_table
-from fairslot.formats.text import decode, opening
 from fairslot_schemas import Flight, FlightList, Scenario
 
 _KNOWN = {*chain(*BTS_COLUMNS.values(), *FLIGHT_COLUMNS.values())}
@@ -38,7 +38,7 @@ class Schedule:
 
 
 @dataclass(frozen=True)
-class Demand:
+class FcaFlights:
     """Flights that have their entry times."""
 
     flights: Sequence[Flight]
@@ -63,7 +63,7 @@ class Updates:
         return list(flights.values())
 
 
-Traffic = Scenario | Schedule | Demand | Updates
+Traffic = Scenario | Schedule | FcaFlights | Updates
 
 
 def read_traffic(
@@ -79,7 +79,7 @@ def read_traffic(
             value = read_json(source, options.encoding)
             if isinstance(value, dict):
                 return _from_object(value), report
-            return (_from_table(_records(value), airports, options, report) if value else Demand(())), report
+            return (_from_table(_records(value), airports, options, report) if value else FcaFlights(())), report
         if start.startswith(("<", ":")) or is_adl(start):
             noon = datetime.combine(options.date, time(12), UTC) if options.date else None
             lists = parse_feed(decode(source.read(), options.encoding), fca or "FCA", noon, report)
@@ -102,7 +102,7 @@ def _from_object(value: dict[str, Any]) -> Traffic:
     if "issued_at" in value:
         return Updates([FlightList.model_validate(value)])
     if value.keys() == {"flights"}:
-        return Demand(Scenario.model_validate(value | {"slots": []}).flights)
+        return FcaFlights(Scenario.model_validate(value | {"slots": []}).flights)
     return Scenario.model_validate(value)
 
 
@@ -111,13 +111,13 @@ def _from_table(table: Table, airports: Airports, options: ReadOptions, report: 
         return column in options.columns or table.has(BTS_COLUMNS.get(column) or FLIGHT_COLUMNS[column])
 
     if has("entry"):
-        return Demand(_under_majors(read_flight_table(table, options, report), options))
+        return FcaFlights(_under_majors(read_flight_table(table, options, report), options))
     if has("departure") and has("origin"):
         legs = read_leg_table(table, airports, options, report)
     elif has("scheduled_departure") or (has("origin") and has("date")) or has("actual_departure"):
         legs = read_bts(table, airports, options, report)
     else:
-        return Demand(read_flight_table(table, options, report))  # It says which columns are missing.
+        return FcaFlights(read_flight_table(table, options, report))  # It says which columns are missing.
     if options.group_regionals:
         legs, ungrouped = group_under_majors(legs)
         if ungrouped := ungrouped - options.majors.keys():

@@ -5,7 +5,7 @@ from contextlib import aclosing
 from typing import Literal
 
 from fairslot.errors import UnavailableError
-from fairslot.formats.results import to_csv
+from fairslot.files.writing import to_csv
 from fairslot.replay.playback import PATIENCE_SECONDS, Playback, together
 from fairslot_schemas import Account, Allocation, Flight, topics
 from fairslot_schemas.base import Output

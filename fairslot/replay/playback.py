@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 from fairslot.client import Carrier, Manager, RefusedError
 from fairslot.errors import InputError, UnavailableError
-from fairslot.formats.report import naming
+from fairslot.files.report import naming
 from fairslot.replay.day import STEP
 from fairslot.replay.script import Script
 from fairslot.replay.venue import Venue

@@ -13,7 +13,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from fairslot.allocation.dp_pra import ALGORITHM
 from fairslot.allocation.problem import Problem
 from fairslot.errors import InputError
-from fairslot.formats.results import to_csv, write_text
+from fairslot.files.writing import to_csv, write_text
 from fairslot.study.estimates import Estimate, Table, flattened
 from fairslot.study.experiment import Study
 

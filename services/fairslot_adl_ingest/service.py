@@ -13,7 +13,7 @@ from pydantic import ValidationError
 from pydantic_core import from_json
 
 from fairslot.errors import InputError
-from fairslot.formats.feed import parse_flight_lists
+from fairslot.formats.faa.feed import parse_flight_lists
 from fairslot.pipeline.messages import MAX_INPUT_BYTES, MAX_VALUES, Received, count_values, to_log
 from fairslot.pipeline.service import Effects, Service
 from fairslot.pipeline.store import INGEST

@@ -3,17 +3,17 @@ from datetime import timedelta
 
 import pytest
 
-from fairslot.airspace.airports import Airports
 from fairslot.airspace.fca import flights_through
-from fairslot.airspace.geojson import load_fca
 from fairslot.airspace.legs import Leg
 from fairslot.data import demo_day
 from fairslot.errors import InputError
+from fairslot.formats.geojson import load_fca
+from fairslot.formats.known_airports import known_airports
 from fairslot.formats.traffic import read_schedule
 from tests.formats.samples import utc
 
 NOON = utc("2025-07-18T12:00")
-AIRPORTS = Airports()
+AIRPORTS = known_airports()
 AIRPORTS.add("W", 0, 0)
 AIRPORTS.add("E", 0, 10)
 

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fairslot.errors import InputError
-from fairslot.formats.faa_time import resolve
-from fairslot.formats.feed import parse_flight_lists
+from fairslot.formats.faa.feed import parse_flight_lists
+from fairslot.formats.faa.times import resolve
 from fairslot_schemas import FlightList
 from tests.formats.samples import ADL, TFMDATA, crossing, flight_data, tfmdata, utc
 
@@ -130,7 +130,7 @@ def test_a_faulty_record_is_refused_with_its_cause(cause):
 
 def test_a_list_past_the_limit_is_refused(monkeypatch):
     for module, text in (("adl", ADL), ("tfmdata", TFMDATA)):
-        monkeypatch.setattr(f"fairslot.formats.{module}.MAX_FLIGHTS", 2)
+        monkeypatch.setattr(f"fairslot.formats.faa.{module}.MAX_FLIGHTS", 2)
         with pytest.raises(InputError, match="limit of 2 flights"):
             parse(text)
 
@@ -174,7 +174,7 @@ def test_the_services_parsers_need_no_extra():
     code = """
 import sys
 sys.modules.update(dict.fromkeys(["airportsdata", "numpy", "openpyxl", "pyarrow", "pyproj", "shapely"]))
-import fairslot.formats.feed
+import fairslot.formats.faa.feed
 from fairslot.formats.preferences import parse_preferences
 assert parse_preferences(b"flight\\nA1").flights == ["A1"]
 """

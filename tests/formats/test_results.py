@@ -3,7 +3,9 @@ import csv
 import pytest
 
 from fairslot.allocation import Allocator
-from fairslot.formats.results import allocation_csv, slot_list, to_csv
+from fairslot.files.writing import to_csv
+from fairslot.formats.faa.slot_list import slot_list
+from fairslot.formats.results import allocation_csv
 from fairslot.formats.traffic import read_traffic
 from fairslot_schemas import Flight, Scenario
 from tests.formats.samples import utc

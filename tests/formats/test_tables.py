@@ -17,7 +17,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fairslot.errors import InputError
-from fairslot.formats import limits
+from fairslot.files import limits
 from fairslot.formats.options import ReadOptions
 from fairslot.formats.scenario import read_scenario
 from fairslot.formats.traffic import read_traffic
@@ -197,7 +197,7 @@ def test_a_packed_bomb_is_refused(read, pack):
 
 
 def test_more_rows_than_the_limit_are_refused(read, monkeypatch):
-    monkeypatch.setattr("fairslot.formats.table.MAX_ROWS", 1)
+    monkeypatch.setattr("fairslot.files.table.MAX_ROWS", 1)
     with pytest.raises(InputError, match="row 3: past the limit of 1 rows"):
         read(CLEAN)
 

@@ -17,7 +17,7 @@ from tests.formats import samples
 
 with atheris.instrument_imports(include=["fairslot", "fairslot_schemas"]):
     from fairslot.errors import InputError
-    from fairslot.formats.feed import parse_flight_lists
+    from fairslot.formats.faa.feed import parse_flight_lists
     from fairslot_schemas import FlightList
 
 

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fairslot.errors import InputError
-from fairslot.formats.substitution import parse_packet
+from fairslot.formats.faa.substitution import parse_packet
 from fairslot_schemas import Flight
 
 MIDNIGHT = datetime(2026, 1, 1, 0, 5, tzinfo=UTC)

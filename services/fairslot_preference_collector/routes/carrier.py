@@ -7,8 +7,8 @@ from fastapi import APIRouter, Path, Query, Request, Response
 from limits import RateLimitItemPerMinute
 
 from fairslot.errors import InputError
+from fairslot.formats.faa.substitution import parse_packet
 from fairslot.formats.preferences import parse_preferences
-from fairslot.formats.substitution import parse_packet
 from fairslot.negotiation import views
 from fairslot.negotiation.decisions import require_book, require_round
 from fairslot.negotiation.odds import odds

@@ -5,7 +5,7 @@ from contextlib import suppress
 from datetime import UTC, datetime
 
 from fairslot.errors import InputError
-from fairslot.formats.report import quote
+from fairslot.files.report import quote
 
 _DDHHMM = re.compile(r"(0[1-9]|[12][0-9]|3[01])([01][0-9]|2[0-3])([0-5][0-9])")
 

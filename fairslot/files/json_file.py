@@ -5,10 +5,10 @@ import re
 from typing import Any
 
 from fairslot.errors import InputError
-from fairslot.formats.limits import MAX_NESTING
-from fairslot.formats.report import quote
-from fairslot.formats.source import Source
-from fairslot.formats.text import decode, opening, require_decoded
+from fairslot.files.limits import MAX_NESTING
+from fairslot.files.report import quote
+from fairslot.files.source import Source
+from fairslot.files.text import decode, opening, require_decoded
 
 
 def is_json(source: Source, encoding: str | None) -> bool:

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, time, timedelta, timezone
 
 from fairslot.errors import InputError
-from fairslot.formats import dates
-from fairslot.formats.cells import LONGEST, Row, given, refuse, to_number, zone_named
-from fairslot.formats.options import DateOrder, ReadOptions
-from fairslot.formats.report import Report, quote
+from fairslot.files import dates
+from fairslot.files.cells import LONGEST, Row, given, refuse, to_number, zone_named
+from fairslot.files.options import DateOrder, FileOptions
+from fairslot.files.report import Report, quote
 
 _EITHER_MARK = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _OFFSET = re.compile(r"(?:z|utc|gmt|zulu)?\s*(?:([-+])([01]?[0-9])(?::?([0-5][0-9]))?)?(?:\s*utc)?")
@@ -20,7 +20,7 @@ _OFFSET = re.compile(r"(?:z|utc|gmt|zulu)?\s*(?:([-+])([01]?[0-9])(?::?([0-5][0-
 class Spelling:
     """Reads the numbers and times whose meaning depends on the rest of the file, or on an option."""
 
-    options: ReadOptions
+    options: FileOptions
     report: Report
     order: DateOrder | None = None
     decimal: str | None = "."

@@ -10,9 +10,9 @@ from typing import Any
 import openpyxl
 
 from fairslot.errors import InputError
-from fairslot.formats.report import quote
-from fairslot.formats.source import Source
-from fairslot.formats.table import Numbered, Selection, Table, find_header, select
+from fairslot.files.report import quote
+from fairslot.files.source import Source
+from fairslot.files.table import Numbered, Selection, Table, find_header, select
 
 
 def open_workbook(source: Source, known: Collection[str], part: str | None) -> Table:

@@ -9,9 +9,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from fairslot.errors import InputError
-from fairslot.formats.limits import MAX_FILE_BYTES, MAX_ROWS, require_size
-from fairslot.formats.source import Source
-from fairslot.formats.table import Numbered, Selection, Table
+from fairslot.files.limits import MAX_FILE_BYTES, MAX_ROWS, require_size
+from fairslot.files.source import Source
+from fairslot.files.table import Numbered, Selection, Table
 
 _MOST_STORED_ROWS = 50 * MAX_ROWS
 

@@ -11,10 +11,10 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
 from fairslot.errors import InputError
+from fairslot.files.limits import MAX_NESTING
+from fairslot.files.report import Report, naming, quote
+from fairslot.files.text import require_decoded
 from fairslot.formats.identity import flight_id, operator
-from fairslot.formats.limits import MAX_NESTING
-from fairslot.formats.report import Report, naming, quote
-from fairslot.formats.text import require_decoded
 from fairslot_schemas import Flight, FlightList
 from fairslot_schemas.base import MAX_FLIGHTS
 

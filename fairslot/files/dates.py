@@ -7,8 +7,8 @@ from datetime import date, timedelta
 from functools import lru_cache
 
 from fairslot.errors import InputError
-from fairslot.formats.options import DateOrder
-from fairslot.formats.report import quote
+from fairslot.files.options import DateOrder
+from fairslot.files.report import quote
 
 Readings = dict[DateOrder, date]
 """What a date means if the month comes first, and if the day does. An impossible reading is left out."""

@@ -10,7 +10,7 @@ import re
 from typing import IO
 
 from fairslot.errors import InputError
-from fairslot.formats.report import quote
+from fairslot.files.report import quote
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

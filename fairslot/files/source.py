@@ -17,9 +17,9 @@ from pathlib import Path
 from typing import IO, Any
 
 from fairslot.errors import InputError
-from fairslot.formats import limits
-from fairslot.formats.report import quote
-from fairslot.formats.text import HEAD
+from fairslot.files import limits
+from fairslot.files.report import quote
+from fairslot.files.text import HEAD
 
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 

@@ -6,25 +6,25 @@ from functools import partial
 from itertools import islice
 
 from fairslot.errors import InputError
-from fairslot.formats.limits import MAX_LINE
-from fairslot.formats.options import ReadOptions
-from fairslot.formats.source import Source
-from fairslot.formats.table import HEADER_WITHIN, Numbered, Selection, Table, find_header, plain, select
-from fairslot.formats.text import open_text, undecodable
+from fairslot.files.limits import MAX_LINE
+from fairslot.files.options import FileOptions
+from fairslot.files.source import Source
+from fairslot.files.table import HEADER_WITHIN, Numbered, Selection, Table, find_header, plain, select
+from fairslot.files.text import open_text, undecodable
 
 _SEPARATORS = ",;\t|"
 
 
-def open_table(source: Source, known: Collection[str], options: ReadOptions) -> Table:
+def open_table(source: Source, known: Collection[str], options: FileOptions) -> Table:
     """The table whose header has the most of the `known` names, or of those that the user mapped."""
     known = {*known, *map(plain, options.columns.values())}
     # These two need the extra `files`, which delimited text does not.
     if source.head.startswith(b"PAR1"):
-        from fairslot.formats.parquet import open_parquet
+        from fairslot.files.parquet import open_parquet
 
         return open_parquet(source.seekable())
     if source.head.startswith(b"PK\x03\x04"):
-        from fairslot.formats.workbook import open_workbook
+        from fairslot.files.workbook import open_workbook
 
         return open_workbook(source.seekable(), known, options.part)
     if source.head.startswith(b"\xd0\xcf\x11\xe0"):

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from fairslot.errors import InputError
-from fairslot.formats.faa_time import resolve
-from fairslot.formats.text import decode
+from fairslot.files.text import decode
+from fairslot.formats.faa.times import resolve
 from fairslot_schemas import Flight
 from fairslot_schemas.base import MAX_FLIGHTS
 from fairslot_schemas.requests import Move

@@ -9,8 +9,8 @@ from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 from fairslot.errors import InputError
-from fairslot.formats.report import quote
-from fairslot.formats.text import require_decoded
+from fairslot.files.report import quote
+from fairslot.files.text import require_decoded
 
 Row = Mapping[str, str]
 """Cells by fairslot's name for their column."""

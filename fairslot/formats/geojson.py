@@ -16,9 +16,10 @@ from shapely.geometry.base import BaseGeometry
 from fairslot.airspace.airports import Airports
 from fairslot.airspace.fca import Fca
 from fairslot.errors import InputError
-from fairslot.formats.json_file import read_json
-from fairslot.formats.report import naming, quote
-from fairslot.formats.source import open_source
+from fairslot.files.json_file import read_json
+from fairslot.files.report import naming, quote
+from fairslot.files.source import open_source
+from fairslot.formats.known_airports import known_airports
 from fairslot_schemas.base import FcaName
 
 _ILLUSTRATIVE = Path(__file__).with_name("illustrative.geojson")
@@ -41,7 +42,7 @@ _SYNONYMS = {"dest": "destinations", "heading": "direction", "headings": "direct
 
 def load_fca(name: str | os.PathLike[str], airports: Airports | None = None) -> Fca:
     """Takes a GeoJSON file (`file#NAME` for one feature of several), an illustrative name or an airport."""
-    name, airports = os.fspath(name), airports or Airports()
+    name, airports = os.fspath(name), airports or known_airports()
     path, _, feature = (name, "", "") if os.path.lexists(name) else name.partition("#")
     if re.search(r"[./\\]", path) or os.path.isfile(path):  # noqa: PTH113 (it never raises)
         with naming(path):

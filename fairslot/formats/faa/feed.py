@@ -3,11 +3,11 @@
 from datetime import datetime
 
 from fairslot.errors import InputError
-from fairslot.formats.adl import is_adl, parse_adl
-from fairslot.formats.limits import MAX_DOCUMENT_BYTES, require_size
-from fairslot.formats.report import Report, naming
-from fairslot.formats.text import decode
-from fairslot.formats.tfmdata import parse_tfmdata
+from fairslot.files.limits import MAX_DOCUMENT_BYTES, require_size
+from fairslot.files.report import Report, naming
+from fairslot.files.text import decode
+from fairslot.formats.faa.adl import is_adl, parse_adl
+from fairslot.formats.faa.tfmdata import parse_tfmdata
 from fairslot_schemas import FlightList
 
 __all__ = ["parse_flight_lists"]

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 
 from fairslot.errors import InputError
-from fairslot.formats.faa_time import resolve
+from fairslot.files.report import Report, naming, quote
+from fairslot.files.text import require_decoded
+from fairslot.formats.faa.times import resolve
 from fairslot.formats.identity import flight_id, operator
-from fairslot.formats.report import Report, naming, quote
-from fairslot.formats.text import require_decoded
 from fairslot_schemas import Flight, FlightList
 from fairslot_schemas.base import MAX_FLIGHTS
 

@@ -8,9 +8,9 @@ from operator import itemgetter
 from typing import Any
 
 from fairslot.errors import InputError
-from fairslot.formats.cells import Row, clean
-from fairslot.formats.limits import MAX_COLUMNS, MAX_ROWS
-from fairslot.formats.report import Report, quote
+from fairslot.files.cells import Row, clean
+from fairslot.files.limits import MAX_COLUMNS, MAX_ROWS
+from fairslot.files.report import Report, quote
 
 Aliases = Mapping[str, Sequence[str]]
 """The spellings of each column as `plain` gives them, the best first."""

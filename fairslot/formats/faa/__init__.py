@@ -1,0 +1,1 @@
+"""The FAA's own formats: ADL text, TFMData, substitution packets and slot lists."""
