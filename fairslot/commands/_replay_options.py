@@ -1,7 +1,6 @@
 """Makes a replay's scripts from a file of flights and the options that describe the day."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
@@ -11,6 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
+from fairslot.airspace.peak import HOUR, busiest_window
 from fairslot.commands._days import LONGEST_DAY, read_days
 from fairslot.commands._inputs import Reading, option_group, parse_time, warn
 from fairslot.commands._scenario import ProgramOptions
@@ -24,8 +24,7 @@ from fairslot_schemas import Flight, Scenario
 from fairslot_schemas.allocation import Method
 from fairslot_schemas.requests import Plan
 
-HOUR = timedelta(hours=1)
-ASSUMED_HOURS, ASSUMED_CAPACITY = 3, 0.75
+ASSUMED_CAPACITY = 0.75
 
 
 def _day(text: str, *names: str, metavar: str, **more: Any) -> Any:
@@ -125,9 +124,8 @@ def _plan(
         if scenario and not program.rate:
             raise InputError("a live program has rates, and the scenario lists slots; give --start, --end and --rate")
         if not (program.start or program.end):
-            hours = Counter(flight.entry.replace(minute=0, second=0, microsecond=0) for flight in flights)
-            start = max(sorted(hours), key=lambda first: sum(hours[first + n * HOUR] for n in range(ASSUMED_HOURS)))
-            program = replace(program, start=f"{start:%FT%RZ}", end=f"{start + ASSUMED_HOURS * HOUR:%FT%RZ}")
+            start, end = (f"{time:%FT%RZ}" for time in busiest_window(flights))
+            program = replace(program, start=start, end=end)
             warn(f"{fca}: no window is given, so it is the busiest three hours, {program.start} to {program.end}")
         if not program.rate:
             window = replace(program, rate=["0"]).program(options)

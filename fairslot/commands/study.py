@@ -100,7 +100,8 @@ def study(
 
 def _at_full_capacity(reading: Reading, program: ProgramOptions, options: ReadOptions) -> Scenario:
     """Makes up the window and the rate, where a file of flights comes without them."""
-    from fairslot.study.capacity import busiest_window, matching_demand
+    from fairslot.airspace.peak import busiest_window
+    from fairslot.study.capacity import matching_demand
 
     if reading.scenario or reading.legs:
         return program.scenario(reading, options)

@@ -55,11 +55,7 @@ class Updates:
         flights: dict[str, Flight] = {}
         for update in self.lists:
             if update.fca == fca and (at is None or update.issued_at <= at):
-                if update.kind == "full":
-                    flights.clear()
-                flights.update((flight.id, flight) for flight in update.flights)
-                for dropped in update.dropped:
-                    flights.pop(dropped, None)
+                flights = update.applied_to(flights)
         return list(flights.values())
 
 

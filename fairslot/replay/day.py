@@ -76,10 +76,7 @@ class Recording:
 
     def listed(self, now: datetime, _: Allocation | None) -> list[Flight]:
         while self._to_come and self._to_come[0].issued_at <= now:
-            update = self._to_come.popleft()
-            self._listed = ({} if update.kind == "full" else self._listed) | {f.id: f for f in update.flights}
-            for name in update.dropped:
-                self._listed.pop(name, None)
+            self._listed = self._to_come.popleft().applied_to(self._listed)
         return list(self._listed.values())
 
 

@@ -1,6 +1,6 @@
 """Flights, and the lists of them that arrive on `fairslot.adl`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 from typing import Annotated, Literal, Self
 
@@ -54,6 +54,18 @@ class FlightList(Input):
             raise ValueError('a full list needs "flights"; send an empty list to drop every flight')
         require_distinct(flight.id for flight in self.flights)
         return self
+
+    def applied_to(self, listed: Mapping[str, Flight]) -> dict[str, Flight]:
+        """The flights by id after this list, given those before it."""
+        return amended(listed if self.kind == "delta" else {}, self.flights, self.dropped)
+
+
+def amended(listed: Mapping[str, Flight], flights: Iterable[Flight], dropped: Iterable[str]) -> dict[str, Flight]:
+    """The flights by id, with these put in and those taken out. One that was listed before keeps its place."""
+    after = {**listed, **{flight.id: flight for flight in flights}}
+    for flight_id in dropped:
+        after.pop(flight_id, None)
+    return after
 
 
 def require_distinct(flight_ids: Iterable[str]) -> None:

@@ -5,10 +5,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from fairslot.airspace.peak import busiest_window
 from fairslot.allocation import allocate
 from fairslot.errors import InputError
 from fairslot.study import CostModel, Design, generate, repetitions, run_study
-from fairslot.study.capacity import busiest_window, cut_capacity, matching_demand
+from fairslot.study.capacity import cut_capacity, matching_demand
 from fairslot.study.estimates import Estimate, mean, saving
 from fairslot.study.pricing import with_costs
 from fairslot.study.tables import recommended_price
