@@ -473,6 +473,37 @@ channels:
             key:
               type: string
               description: The FCA's name.
+      token-issued:
+        headers:
+          type: object
+          properties:
+            ce_specversion:
+              type: string
+              const: '1.0'
+            ce_source:
+              type: string
+              const: fairslot
+            ce_type:
+              type: string
+              const: fairslot.token-issued.v1
+            ce_id:
+              type: string
+              description: The same for an event that is sent again.
+            ce_subject:
+              type: string
+          required:
+          - ce_specversion
+          - ce_source
+          - ce_type
+          - ce_id
+          - ce_subject
+        payload:
+          $ref: '#/components/schemas/TokenIssued'
+        bindings:
+          kafka:
+            key:
+              type: string
+              description: The FCA's name.
       tokens-revoked:
         headers:
           type: object
@@ -685,14 +716,22 @@ components:
     AllocationRequested:
       properties:
         version:
-          const: 1
-          default: 1
+          default: 2
+          description: Names the rules that decide this event, so that an old log gives today what it gave then.
+          enum:
+          - 1
+          - 2
           type: integer
         id:
           description: The same for an event that is sent again, which then changes nothing.
           type: string
         fca:
           type: string
+        record_bytes:
+          default: 67108864
+          description: The largest record that the broker took when this was written. The limits on a program follow from
+            it.
+          type: integer
         at:
           description: When the request arrived, by the wall clock.
           format: date-time
@@ -781,14 +820,22 @@ components:
     CompressionRequested:
       properties:
         version:
-          const: 1
-          default: 1
+          default: 2
+          description: Names the rules that decide this event, so that an old log gives today what it gave then.
+          enum:
+          - 1
+          - 2
           type: integer
         id:
           description: The same for an event that is sent again, which then changes nothing.
           type: string
         fca:
           type: string
+        record_bytes:
+          default: 67108864
+          description: The largest record that the broker took when this was written. The limits on a program follow from
+            it.
+          type: integer
         at:
           description: When the request arrived, by the wall clock.
           format: date-time
@@ -839,14 +886,22 @@ components:
       description: The allocator's own note that the time has come, for when no other request shows it.
       properties:
         version:
-          const: 1
-          default: 1
+          default: 2
+          description: Names the rules that decide this event, so that an old log gives today what it gave then.
+          enum:
+          - 1
+          - 2
           type: integer
         id:
           description: The same for an event that is sent again, which then changes nothing.
           type: string
         fca:
           type: string
+        record_bytes:
+          default: 67108864
+          description: The largest record that the broker took when this was written. The limits on a program follow from
+            it.
+          type: integer
         at:
           description: When the request arrived, by the wall clock.
           format: date-time
@@ -864,14 +919,22 @@ components:
     DeadlineSet:
       properties:
         version:
-          const: 1
-          default: 1
+          default: 2
+          description: Names the rules that decide this event, so that an old log gives today what it gave then.
+          enum:
+          - 1
+          - 2
           type: integer
         id:
           description: The same for an event that is sent again, which then changes nothing.
           type: string
         fca:
           type: string
+        record_bytes:
+          default: 67108864
+          description: The largest record that the broker took when this was written. The limits on a program follow from
+            it.
+          type: integer
         at:
           description: When the request arrived, by the wall clock.
           format: date-time
@@ -1131,20 +1194,34 @@ components:
     FlightWithdrawn:
       properties:
         version:
-          const: 1
-          default: 1
+          default: 2
+          description: Names the rules that decide this event, so that an old log gives today what it gave then.
+          enum:
+          - 1
+          - 2
           type: integer
         id:
           description: The same for an event that is sent again, which then changes nothing.
           type: string
         fca:
           type: string
+        record_bytes:
+          default: 67108864
+          description: The largest record that the broker took when this was written. The limits on a program follow from
+            it.
+          type: integer
         at:
           description: When the request arrived, by the wall clock.
           format: date-time
           type: string
         carrier:
           type: string
+        token:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The id of the token that it came with. An event of version 1 has none.
         type:
           const: flight-withdrawn
           default: flight-withdrawn
@@ -1162,14 +1239,22 @@ components:
     FlightsListed:
       properties:
         version:
-          const: 1
-          default: 1
+          default: 2
+          description: Names the rules that decide this event, so that an old log gives today what it gave then.
+          enum:
+          - 1
+          - 2
           type: integer
         id:
           description: The same for an event that is sent again, which then changes nothing.
           type: string
         fca:
           type: string
+        record_bytes:
+          default: 67108864
+          description: The largest record that the broker took when this was written. The limits on a program follow from
+            it.
+          type: integer
         type:
           const: flights-listed
           default: flights-listed
@@ -1243,20 +1328,34 @@ components:
     HoldSet:
       properties:
         version:
-          const: 1
-          default: 1
+          default: 2
+          description: Names the rules that decide this event, so that an old log gives today what it gave then.
+          enum:
+          - 1
+          - 2
           type: integer
         id:
           description: The same for an event that is sent again, which then changes nothing.
           type: string
         fca:
           type: string
+        record_bytes:
+          default: 67108864
+          description: The largest record that the broker took when this was written. The limits on a program follow from
+            it.
+          type: integer
         at:
           description: When the request arrived, by the wall clock.
           format: date-time
           type: string
         carrier:
           type: string
+        token:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The id of the token that it came with. An event of version 1 has none.
         type:
           const: hold-set
           default: hold-set
@@ -1395,20 +1494,34 @@ components:
     OfferRetracted:
       properties:
         version:
-          const: 1
-          default: 1
+          default: 2
+          description: Names the rules that decide this event, so that an old log gives today what it gave then.
+          enum:
+          - 1
+          - 2
           type: integer
         id:
           description: The same for an event that is sent again, which then changes nothing.
           type: string
         fca:
           type: string
+        record_bytes:
+          default: 67108864
+          description: The largest record that the broker took when this was written. The limits on a program follow from
+            it.
+          type: integer
         at:
           description: When the request arrived, by the wall clock.
           format: date-time
           type: string
         carrier:
           type: string
+        token:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The id of the token that it came with. An event of version 1 has none.
         type:
           const: offer-retracted
           default: offer-retracted
@@ -1640,20 +1753,34 @@ components:
     PreferencesSubmitted:
       properties:
         version:
-          const: 1
-          default: 1
+          default: 2
+          description: Names the rules that decide this event, so that an old log gives today what it gave then.
+          enum:
+          - 1
+          - 2
           type: integer
         id:
           description: The same for an event that is sent again, which then changes nothing.
           type: string
         fca:
           type: string
+        record_bytes:
+          default: 67108864
+          description: The largest record that the broker took when this was written. The limits on a program follow from
+            it.
+          type: integer
         at:
           description: When the request arrived, by the wall clock.
           format: date-time
           type: string
         carrier:
           type: string
+        token:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The id of the token that it came with. An event of version 1 has none.
         type:
           const: preferences-submitted
           default: preferences-submitted
@@ -1696,14 +1823,22 @@ components:
     ProgramCancelled:
       properties:
         version:
-          const: 1
-          default: 1
+          default: 2
+          description: Names the rules that decide this event, so that an old log gives today what it gave then.
+          enum:
+          - 1
+          - 2
           type: integer
         id:
           description: The same for an event that is sent again, which then changes nothing.
           type: string
         fca:
           type: string
+        record_bytes:
+          default: 67108864
+          description: The largest record that the broker took when this was written. The limits on a program follow from
+            it.
+          type: integer
         at:
           description: When the request arrived, by the wall clock.
           format: date-time
@@ -1724,14 +1859,22 @@ components:
     ProgramPlanned:
       properties:
         version:
-          const: 1
-          default: 1
+          default: 2
+          description: Names the rules that decide this event, so that an old log gives today what it gave then.
+          enum:
+          - 1
+          - 2
           type: integer
         id:
           description: The same for an event that is sent again, which then changes nothing.
           type: string
         fca:
           type: string
+        record_bytes:
+          default: 67108864
+          description: The largest record that the broker took when this was written. The limits on a program follow from
+            it.
+          type: integer
         at:
           description: When the request arrived, by the wall clock.
           format: date-time
@@ -1756,14 +1899,22 @@ components:
     ProposalRequested:
       properties:
         version:
-          const: 1
-          default: 1
+          default: 2
+          description: Names the rules that decide this event, so that an old log gives today what it gave then.
+          enum:
+          - 1
+          - 2
           type: integer
         id:
           description: The same for an event that is sent again, which then changes nothing.
           type: string
         fca:
           type: string
+        record_bytes:
+          default: 67108864
+          description: The largest record that the broker took when this was written. The limits on a program follow from
+            it.
+          type: integer
         at:
           description: When the request arrived, by the wall clock.
           format: date-time
@@ -1867,6 +2018,10 @@ components:
           - $ref: '#/components/schemas/Draw'
           - type: 'null'
           default: null
+        abridged:
+          default: false
+          description: It was too large for the broker, so it has no changes, allocation or draw. The log gives them.
+          type: boolean
       required:
       - revision
       - reason
@@ -1992,20 +2147,34 @@ components:
     SubstitutionSubmitted:
       properties:
         version:
-          const: 1
-          default: 1
+          default: 2
+          description: Names the rules that decide this event, so that an old log gives today what it gave then.
+          enum:
+          - 1
+          - 2
           type: integer
         id:
           description: The same for an event that is sent again, which then changes nothing.
           type: string
         fca:
           type: string
+        record_bytes:
+          default: 67108864
+          description: The largest record that the broker took when this was written. The limits on a program follow from
+            it.
+          type: integer
         at:
           description: When the request arrived, by the wall clock.
           format: date-time
           type: string
         carrier:
           type: string
+        token:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The id of the token that it came with. An event of version 1 has none.
         type:
           const: substitution-submitted
           default: substitution-submitted
@@ -2020,18 +2189,67 @@ components:
       - request
       title: SubstitutionSubmitted
       type: object
-    TokensRevoked:
-      description: Every token that the subject was given before this event is void.
+    TokenIssued:
+      description: The manager gave out a token. Its id is the start of this event's.
       properties:
         version:
-          const: 1
-          default: 1
+          default: 2
+          description: Names the rules that decide this event, so that an old log gives today what it gave then.
+          enum:
+          - 1
+          - 2
           type: integer
         id:
           description: The same for an event that is sent again, which then changes nothing.
           type: string
         fca:
           type: string
+        record_bytes:
+          default: 67108864
+          description: The largest record that the broker took when this was written. The limits on a program follow from
+            it.
+          type: integer
+        at:
+          description: When the request arrived, by the wall clock.
+          format: date-time
+          type: string
+        type:
+          const: token-issued
+          default: token-issued
+          type: string
+        subject:
+          type: string
+        expires_at:
+          format: date-time
+          type: string
+      required:
+      - id
+      - fca
+      - at
+      - subject
+      - expires_at
+      title: TokenIssued
+      type: object
+    TokensRevoked:
+      description: Every token that the subject was given before this event is void.
+      properties:
+        version:
+          default: 2
+          description: Names the rules that decide this event, so that an old log gives today what it gave then.
+          enum:
+          - 1
+          - 2
+          type: integer
+        id:
+          description: The same for an event that is sent again, which then changes nothing.
+          type: string
+        fca:
+          type: string
+        record_bytes:
+          default: 67108864
+          description: The largest record that the broker took when this was written. The limits on a program follow from
+            it.
+          type: integer
         at:
           description: When the request arrived, by the wall clock.
           format: date-time
@@ -2052,20 +2270,34 @@ components:
     TradeOffered:
       properties:
         version:
-          const: 1
-          default: 1
+          default: 2
+          description: Names the rules that decide this event, so that an old log gives today what it gave then.
+          enum:
+          - 1
+          - 2
           type: integer
         id:
           description: The same for an event that is sent again, which then changes nothing.
           type: string
         fca:
           type: string
+        record_bytes:
+          default: 67108864
+          description: The largest record that the broker took when this was written. The limits on a program follow from
+            it.
+          type: integer
         at:
           description: When the request arrived, by the wall clock.
           format: date-time
           type: string
         carrier:
           type: string
+        token:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The id of the token that it came with. An event of version 1 has none.
         type:
           const: trade-offered
           default: trade-offered

@@ -13,7 +13,7 @@ from fairslot.allocation import check
 from fairslot.errors import InputError
 from fairslot.negotiation.decisions import decide, untouched
 from fairslot_schemas.base import describe
-from fairslot_schemas.log import LOG_EVENT, ProgramEvent, TokensRevoked
+from fairslot_schemas.log import LOG_EVENT, AccessEvent, ProgramEvent
 from fairslot_schemas.positions import Record, RevealedSeed
 
 FORMAT, VERSION = "fairslot-history", 1
@@ -111,7 +111,7 @@ def _read(lines: Iterable[str]) -> tuple[str, list[ProgramEvent], dict[_Key, lis
                 case _ if fca is None:
                     raise InputError("is not a history; `fairslot export` writes one")
                 case {"event": event}:
-                    if not isinstance(event := LOG_EVENT.validate_python(event), TokensRevoked):
+                    if not isinstance(event := LOG_EVENT.validate_python(event), AccessEvent):
                         events.append(event)
                 case {"record": {"revision": int(revision)} as record}:
                     published[revision, None].append(record)

@@ -21,6 +21,8 @@ class Outcome:
     positions: list[Position] = field(default_factory=list)
     records: list[Record] = field(default_factory=list)
     answer: BaseModel | RefusalError | None = None
+    passed_over: str | None = None
+    """Why a flight list was not used. Nobody waits for its answer, so this goes to the dead letters."""
 
     def publish(
         self,

@@ -20,6 +20,9 @@ MAX_FLIGHTS = 25_000
 MAX_CARRIERS = 1_000
 """The most carriers in one FCA on the pipeline, where each has a topic."""
 
+MAX_RECORD_BYTES = 64 * 2**20
+"""Of a record on fairslot's topics, unless the settings allow less."""
+
 _PRINTABLE = r"^[^\x00-\x1f\x7f]+$"
 
 

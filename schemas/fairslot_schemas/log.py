@@ -7,17 +7,20 @@ from typing import Annotated, Literal
 
 from pydantic import AwareDatetime, Field, TypeAdapter
 
-from fairslot_schemas.base import Output
+from fairslot_schemas.base import MAX_RECORD_BYTES, Output
 from fairslot_schemas.flights import Flight
 from fairslot_schemas.preferences import Preferences
 from fairslot_schemas.requests import Deadline, Hold, Offer, Plan, Substitution, Trigger, Withdrawal
 
 
 class Event(Output):
-    version: Literal[1] = 1
+    version: Literal[1, 2] = 2
+    """Names the rules that decide this event, so that an old log gives today what it gave then."""
     id: str
     """The same for an event that is sent again, which then changes nothing."""
     fca: str
+    record_bytes: int = MAX_RECORD_BYTES
+    """The largest record that the broker took when this was written. The limits on a program follow from it."""
 
 
 class FlightsListed(Event):
@@ -81,6 +84,8 @@ class DeadlineReached(Request):
 
 class CarrierEvent(Request):
     carrier: str
+    token: str | None = None
+    """The id of the token that it came with. An event of version 1 has none."""
 
 
 class PreferencesSubmitted(CarrierEvent):
@@ -117,6 +122,18 @@ ACCESS = "/access"
 """Stands for the FCA in events about tokens. No real FCA has a slash in its name."""
 
 
+class TokenIssued(Request):
+    """The manager gave out a token. Its id is the start of this event's."""
+
+    type: Literal["token-issued"] = "token-issued"
+    subject: str
+    expires_at: AwareDatetime
+
+    @property
+    def token(self) -> str:
+        return self.id[:12]
+
+
 class TokensRevoked(Request):
     """Every token that the subject was given before this event is void."""
 
@@ -137,5 +154,6 @@ ProgramEvent = (
     | PreferencesSubmitted
     | PositionRequest
 )
-LogEvent = ProgramEvent | TokensRevoked
+AccessEvent = TokenIssued | TokensRevoked
+LogEvent = ProgramEvent | AccessEvent
 LOG_EVENT: TypeAdapter[LogEvent] = TypeAdapter(Annotated[LogEvent, Field(discriminator="type")])

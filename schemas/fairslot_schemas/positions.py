@@ -138,3 +138,8 @@ class Record(Revision):
     allocation: LiveAllocation | None = None
     """For the manager's actions."""
     draw: Draw | None = None
+    abridged: bool = False
+    """It was too large for the broker, so it has no changes, allocation or draw. The log gives them."""
+
+    def abridge(self) -> "Record":
+        return self.model_copy(update={"changes": (), "allocation": None, "draw": None, "abridged": True})

@@ -22,10 +22,25 @@ class Token(Output):
     expires_at: AwareDatetime
 
 
+class IssuedToken(Output):
+    """A token that the manager gave out, without the token itself."""
+
+    id: str
+    issued_at: AwareDatetime
+    expires_at: AwareDatetime
+    revoked: bool = False
+
+
 class Identity(Output):
     carrier: str | None
     """Null for the manager."""
     expires_at: AwareDatetime
+    token: str | None = None
+    """The id of the token that asked."""
+    tokens: tuple[IssuedToken, ...] = ()
+    """The latest that were issued for this carrier, revoked and expired ones too, oldest first."""
+    tokens_issued: int = 0
+    """How many there have been in all."""
 
 
 class LiveShares(Shares):

@@ -17,6 +17,8 @@ from fairslot_schemas.views import Problem
 
 def step(states: Mapping[str, Negotiation], received: Received) -> Effects[Negotiation]:
     event = log_event(received)
+    if isinstance(event, log.TokenIssued):
+        return Effects()
     if isinstance(event, log.TokensRevoked):
         return _revoke(states.get(log.ACCESS) or untouched(log.ACCESS), event)
 

@@ -10,14 +10,14 @@ from fairslot.pipeline.messages import Received
 from fairslot.pipeline.service import Effects, Service, log_event
 from fairslot.pipeline.store import FAIR_SHARE
 from fairslot_schemas import topics
-from fairslot_schemas.log import TokensRevoked
+from fairslot_schemas.log import AccessEvent
 from fairslot_schemas.views import LiveShares
 
 
 def step(demands: Mapping[str, Demand], received: Received) -> Effects[Demand]:
     event = log_event(received)
     before = demands.get(event.fca) or Demand(event.fca)
-    if isinstance(event, TokensRevoked) or (demand := observe(before, event)) is None:
+    if isinstance(event, AccessEvent) or (demand := observe(before, event)) is None:
         return Effects()
     if demand.flights is before.flights and demand.plan is before.plan:
         return Effects({event.fca: demand})
