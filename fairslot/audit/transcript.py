@@ -8,6 +8,7 @@ from math import ceil, floor
 from fairslot.allocation.allocator import draw
 from fairslot.allocation.lottery import Lottery
 from fairslot.allocation.problem import Problem
+from fairslot.audit.provenance import Provenance
 from fairslot.negotiation.state import RefusalError
 from fairslot_schemas.allocation import Phase
 from fairslot_schemas.audit import OwnTurn, Ticket, Transcript
@@ -48,13 +49,14 @@ class _Witness(Lottery):
         return winners
 
 
-def transcript(record: Record, carrier: str) -> Transcript:
+def transcript(record: Record, carrier: str, provenance: Provenance | None = None) -> Transcript:
     if record.draw is None or record.allocation is None:
         raise RefusalError("missing", f"revision {record.revision} was no draw")
     problem, allocation, owed = Problem(record.draw.inputs), record.allocation, record.draw.shares
-    if carrier not in problem.carriers:
+    if carrier not in problem.carriers and carrier not in allocation.carriers:
         raise RefusalError("missing", f"{carrier} had no flight in the draw of revision {record.revision}")
-    number = problem.carriers.index(carrier)
+    # A carrier whose flights were all frozen had no part in a redraw, but must still learn where its slots came from.
+    number = problem.carriers.index(carrier) if carrier in problem.carriers else -1
     witness = _Witness(allocation.seed, number)
     shares = [owed[code] for code in problem.carriers] if owed else problem.shares
     board = draw(problem, allocation.method, witness, shares=shares)
@@ -65,10 +67,10 @@ def transcript(record: Record, carrier: str) -> Transcript:
         revision=record.revision,
         method=allocation.method,
         lottery=allocation.lottery,
-        share=shares[number],
+        share=shares[number] if own else 0,
         premium_price=allocation.premium_price,
         standard_price=board.standard_price,
-        quota=board.quotas[number] if board.quotas else None,
+        quota=board.quotas[number] if own and board.quotas else None,
         shortfall=board.shortfalls.get(number),
         flights=tuple(own.values()),
         preferences=record.draw.inputs.preferences.get(carrier),
@@ -79,4 +81,5 @@ def transcript(record: Record, carrier: str) -> Transcript:
             for turn in record.draw.turns
             if turn.flight in own
         ),
+        lineage=provenance.lineage(carrier) if provenance else None,
     )

@@ -1,4 +1,6 @@
-"""What a carrier gets to check its own part of a draw."""
+"""What a carrier gets to check its own part of a draw, and how the allocation in force came about."""
+
+from typing import Literal
 
 from pydantic import AwareDatetime
 
@@ -26,6 +28,72 @@ class OwnTurn(Output):
     slot: AwareDatetime
 
 
+class DrawSummary(Output):
+    """A binding draw, and what became of it."""
+
+    revision: int
+    method: Method
+    supplied: bool
+    """The manager chose the seed."""
+    fate: Literal["in-force", "ancestor", "discarded"]
+    """An ancestor was redrawn, but frozen flights kept their slots, so the allocation in force descends from it."""
+    times: int = 1
+    """Above 1 when there are too many to list: this line also stands for later draws that are like it."""
+
+
+class ProgramSummary(Output):
+    """What the manager tried in one program."""
+
+    id: str
+    """The commitment that it opened with."""
+    start: AwareDatetime
+    end: AwareDatetime
+    """With `start`, spans every window that its plan has had."""
+    proposals: int = 0
+    draws: tuple[DrawSummary, ...] = ()
+    times: int = 1
+    """Above 1 when there are too many to list: this line sums up that many programs."""
+
+
+class Submission(Output):
+    """Preferences that were accepted in a carrier's name."""
+
+    number: int
+    """Counts the carrier's submissions in the program, from 1."""
+    digest: str
+    token: str | None
+    """The id of the token that it came with."""
+    at: AwareDatetime
+    revision: int
+    """The FCA's revision when it came. It can count only in later ones."""
+    counted_in: int | None = None
+    """The first revision that used it."""
+    drawn_in: int | None = None
+    """The first draw that used it."""
+
+
+class Activity(Output):
+    """What was done in one carrier's name in a program."""
+
+    submissions: tuple[Submission, ...] = ()
+    """Oldest first. The latest is always here, and a gap in the numbers shows where others are left out."""
+    unlisted_counted: int = 0
+    """How many of those that are left out were used."""
+    tokens: tuple[str, ...] = ()
+    """The ids of the first few tokens that its granted requests came with."""
+
+
+class Lineage(Output):
+    """How the allocation in force came about, as far as one carrier may know."""
+
+    program: ProgramSummary
+    earlier: tuple[ProgramSummary, ...] = ()
+    """Programs for some of the same hours, which were cancelled or replaced."""
+    activity: Activity = Activity()
+    untraced: int = 0
+    """Requests that are in nobody's activity, as too many carriers made them."""
+
+
 class Transcript(Output):
     """One carrier's inputs to a draw, and the turns that it won, in order."""
 
@@ -45,3 +113,5 @@ class Transcript(Output):
     """In the fraction lottery, won or lost. It may run past 1 and on from 0."""
     won_fraction: bool
     turns: tuple[OwnTurn, ...]
+    lineage: Lineage | None = None
+    """As of now, whichever draw this transcript is of."""

@@ -73,6 +73,17 @@ class Receipt(Output):
     carrier: str
     commitment: str
     """To the seed of the next draw, which was therefore fixed before this submission."""
+    program: str | None = None
+    """The commitment that the program opened with, which tells it from others on the FCA."""
+    number: int | None = None
+    """Counts the carrier's submissions in the program, from 1. A gap shows that somebody else made one."""
+    digest: str | None = None
+    """Of the preferences."""
+    token: str | None = None
+    """The id of the token that it came with."""
+    at: AwareDatetime | None = None
+    revision: int | None = None
+    """The FCA's revision when it came. It can count only in later ones."""
 
 
 class FlightStatus(Output):
