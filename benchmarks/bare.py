@@ -8,7 +8,7 @@ from pathlib import Path
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
 from redis.asyncio import Redis
 
-from fairslot.pipeline.broker import connection
+from fairslot.pipeline.reading import connection
 from fairslot.settings import Settings
 
 TRIGGERS, LISTS, RELAYED = "bare.triggers", "bare.lists", "bare.relayed"

@@ -30,8 +30,9 @@ from benchmarks import bare
 from benchmarks.allocation import program
 from benchmarks.row import HEADER, Row
 from fairslot.client import Carrier, Manager
-from fairslot.pipeline.broker import Broker, connection, reader
-from fairslot.pipeline.store import ALLOCATOR, FAIR_SHARE, Store
+from fairslot.pipeline.broker import Broker
+from fairslot.pipeline.reading import connection, reader
+from fairslot.pipeline.store import ALLOCATOR, FAIR_SHARE, Store, unpack
 from fairslot.stack import Stack
 from fairslot.stack.supervisor import Child
 from fairslot_schemas import FlightList, Scenario, topics
@@ -114,9 +115,8 @@ async def lists(stack: Stack, manager: Manager, producer: AIOKafkaProducer) -> l
     async def ours_done() -> bool:
         ends = await broker.end_offsets(topics.PROGRAM_LOG)
         (shares,) = await store.read(FAIR_SHARE, at := broker.partition_of(fca), f"shares:{fca}")
-        return f"{clock:%FT%TZ}".encode() in (shares or b"")[-40:] and await store.offsets(ALLOCATOR, [at]) == [
-            ends[at]
-        ]
+        has_shares = shares and f"{clock:%FT%TZ}".encode() in unpack(shares)[-40:]
+        return bool(has_shares) and await store.offset(ALLOCATOR, at) == ends[at]
 
     async def bare_done() -> bool:
         return await redis.get("bare:issued_at") == f"{clock:%FT%TZ}".encode()

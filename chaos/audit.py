@@ -6,12 +6,17 @@ from collections.abc import AsyncIterator, Iterable, Sequence
 from itertools import zip_longest
 from typing import Any
 
+from pydantic import BaseModel
+
 from chaos.ledger import Entry, Ledger
 from chaos.waiting import BrokenPromiseError
-from fairslot.pipeline.broker import Broker, read
+from fairslot.pipeline.broker import Broker
+from fairslot.pipeline.folded import NAMES
 from fairslot.pipeline.messages import Message, Received
+from fairslot.pipeline.reading import as_received, read
 from fairslot.pipeline.service import Effects, log_event
-from fairslot.pipeline.store import ALLOCATOR, Answer, Store
+from fairslot.pipeline.store import ALLOCATOR, Answer, Store, unpack
+from fairslot.program_views import Program
 from fairslot_allocator.service import SERVICE as ALLOCATOR_SERVICE
 from fairslot_fair_share.service import SERVICE as FAIR_SHARE_SERVICE
 from fairslot_schemas import log, topics
@@ -26,8 +31,9 @@ class Audit:
         self.offsets = dict.fromkeys(broker.partitions(topics.PROGRAM_LOG), 0)
         self.events = self.repeats = 0
         self._states: dict[tuple[str, int], dict[str, Any]] = defaultdict(dict)
-        self._views: dict[tuple[str, int], dict[str, bytes]] = defaultdict(dict)
-        self._answers: dict[str, Answer] = {}
+        self._views: dict[tuple[str, int], dict[str, BaseModel | None]] = defaultdict(dict)
+        self._failures: set[bytes | None] = set()
+        self._answers: dict[tuple[int, str], Answer] = {}
         self._entries: dict[str, list[Entry]] = defaultdict(list)
         self._messages: dict[tuple[str, bytes | None], list[Message]] = defaultdict(list)
 
@@ -35,7 +41,7 @@ class Audit:
         """Goes on from where it was to the log's end."""
         for number, start in self.offsets.items():
             found = read(self._broker.settings, topics.PROGRAM_LOG, number, start)
-            records = [Received(each.topic, number, each.offset, each.key, each.value) async for each in found]
+            records = [as_received(each, self._broker.settings) async for each in found]
             await asyncio.to_thread(self._fold, records)
 
     def _fold(self, records: Iterable[Received]) -> None:
@@ -45,6 +51,8 @@ class Audit:
                 effects = service.step(self._states[place], received)
                 if service.name == ALLOCATOR:
                     self._note(log_event(received), self._states[place], effects)
+                if effects.failure:
+                    self._failures.add(received.value)
                 self._states[place] |= effects.states
                 self._views[place] |= effects.views
             self.offsets[received.partition] = received.offset + 1
@@ -54,21 +62,23 @@ class Audit:
             self._messages[message.topic, message.key].append(message)
         if isinstance(event, log.FlightsListed):
             old, new = (
-                Entry.of_list(state.demand.issued_at, state.demand.flights) if state else None
-                for state in (before.get(event.fca), effects.states[event.fca])
+                Entry.of_list(each.negotiation.demand.issued_at, each.negotiation.demand.flights) if each else None
+                for each in (before.get(event.fca), effects.states[event.fca])
             )
             if new and new != old:
                 self._entries[event.fca].append(new)
         elif answer := effects.answer:
+            request = self._broker.partition_of(event.fca), answer.request
             if isinstance(event, log.TokensRevoked):
-                if event.id not in self._answers:  # To revoke twice is to revoke once.
+                if request not in self._answers:  # To revoke twice is to revoke once.
                     self._entries[event.subject].append(Entry(b"", event.type))
-            elif answer.status == 200:
-                self._entries[event.fca].append(Entry(answer.body.encode(), event.type))
-            self._answers.setdefault(answer.request, answer)
+            elif answer.status == 200 and not isinstance(event, log.TokenIssued):
+                self._entries[event.fca].append(Entry(answer.body, event.type))
+            self._answers.setdefault(request, answer)
 
     def awaits_a_deadline(self) -> bool:
-        return any(state.due_at for number in self.offsets for state in self._states[ALLOCATOR, number].values())
+        states = (state for number in self.offsets for state in self._states[ALLOCATOR, number].values())
+        return any(isinstance(state, Program) and state.negotiation.due_at for state in states)
 
     def check_ledger(self) -> None:
         """Every acknowledged input took effect once, in its turn and as it was answered; and nothing else did."""
@@ -97,7 +107,8 @@ class Audit:
                     )
         async for _ in self._once_each(topics.PROGRAM_LOG):
             pass
-        if odd := {letter.value async for letter in self._once_each(topics.DEAD_LETTERS)} ^ self._ledger.unusable:
+        letters = {letter.value async for letter in self._once_each(topics.DEAD_LETTERS)}
+        if odd := letters ^ (self._ledger.unusable | self._failures):
             raise BrokenPromiseError(f"the dead letters are not the unusable records: see {odd.pop()!r:.300}")
 
     async def _once_each(self, topic: str) -> AsyncIterator[Message]:
@@ -117,17 +128,20 @@ class Audit:
                     raise BrokenPromiseError(f"{topic}: {name} was sent again with other bytes")
 
     async def check_redis(self) -> None:
-        """Redis holds the fold's every state, view and answer."""
+        """Redis holds every answer, and just the views that the last states give when they are made from nothing."""
         for service in FOLDS:
             for number in self.offsets:
                 place = service.name, number
-                _, stored = await self._store.load(*place)
-                if {fca: service.state.validate_json(state) for fca, state in stored.items()} != self._states[place]:
-                    raise BrokenPromiseError(f"Redis: the checkpoint of {place} is not the fold's state")
-                if await self._store.read(*place, *self._views[place]) != list(self._views[place].values()):
-                    raise BrokenPromiseError(f"Redis: the views of {place} are not the fold's")
-        for request, answer in self._answers.items():
-            if await self._store.answer_to(request, wait=False) != (answer.status, answer.body.encode()):
+                due = {name: view and view.model_dump_json().encode() for name, view in self._views[place].items()}
+                for state in self._states[place].values():
+                    due |= service.views(None, state)
+                held = await self._store._redis.hgetall(self._store._keys(*place)[0])
+                others = (b"offset", b"answer:", NAMES.encode())
+                views = {name.decode(): unpack(view) for name, view in held.items() if not name.startswith(others)}
+                if odd := views.items() ^ {name: view for name, view in due.items() if view}.items():
+                    raise BrokenPromiseError(f"Redis: the view {odd.pop()[0]} of {place} is not the fold's")
+        for (number, request), answer in self._answers.items():
+            if await self._store.answer_to(number, request) != (answer.status, answer.body):
                 raise BrokenPromiseError(f"Redis: the answer to request {request} is missing, or is not the fold's")
 
 

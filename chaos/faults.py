@@ -16,7 +16,7 @@ from chaos.replica import Replica
 from chaos.scene import Scene
 from chaos.sites import SESSION_SECONDS, Embedded, Replicated, Site
 from chaos.waiting import BrokenPromiseError, late, until
-from fairslot.pipeline.broker import connection
+from fairslot.pipeline.reading import connection
 from fairslot.pipeline.store import ALLOCATOR
 from fairslot.stack.stack import COLLECTOR, SERVICES
 

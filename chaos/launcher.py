@@ -90,13 +90,13 @@ def _wrap(owner: type, name: str, before: Trap | None, after: Trap) -> None:
 def _wrap_worker(traps: Mapping[str, Trap]) -> None:
     publish, ack = Broker.publish, Event.ack
 
-    async def publish_half(broker: Broker, messages: Sequence[Message]) -> None:
+    async def publish_half(broker: Broker, messages: Sequence[Message]) -> list[int]:
         if traps["while-publishing"].is_armed():
             half = len(messages) // 2
             await publish(broker, messages[:half])
             traps["while-publishing"].spring()
             messages = messages[half:]
-        await publish(broker, messages)
+        return await publish(broker, messages)
 
     def ack_and_spring(event: Event) -> bool:
         result = ack(event)

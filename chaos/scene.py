@@ -47,8 +47,7 @@ class Scene(Generic[S]):
             await until(f"{service} reaches {ends}", partial(self._has_reached, service, ends))
 
     async def _has_reached(self, service: str, ends: list[int]) -> bool:
-        offsets = await self.store.offsets(service, range(len(ends)))
-        return all(offset >= end for offset, end in zip(offsets, ends, strict=True))
+        return all([await self.store.offset(service, number) >= end for number, end in enumerate(ends)])
 
     async def recovery(self) -> None:
         for replica in self.site.replicas:
@@ -56,10 +55,10 @@ class Scene(Generic[S]):
         await self.progress()
 
     async def is_settled(self) -> bool:
-        """Whether Redis has every worker's checkpoints at the ends of the topics."""
+        """Whether Redis has every worker's views at the ends of the topics."""
         for service, topic in WORKERS.items():
             for number, end in enumerate(await self.broker.end_offsets(topic)):
-                if (await self.store.load(service, number))[0] != end:
+                if await self.store.offset(service, number) != end:
                     return False
         return True
 

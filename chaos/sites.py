@@ -5,6 +5,7 @@ import json
 import os
 import signal
 import sys
+from collections.abc import Mapping
 from contextlib import AsyncExitStack
 from pathlib import Path
 from typing import Self
@@ -63,6 +64,7 @@ class Replicated(Site):
     """One broker, Redis, and two replicas of each service."""
 
     brokers, copies = 1, 2
+    broker_settings: Mapping[str, object] = {}
 
     async def start(self) -> None:
         self.memory = memory = Memory()
@@ -81,6 +83,7 @@ class Replicated(Site):
         cluster = {
             "controller.quorum.voters": ",".join(f"{n}@127.0.0.1:{ports[1]}" for n, ports in nodes.items()),
             "offsets.topic.replication.factor": self.brokers,
+            **self.broker_settings,
         }
         for n, ports in nodes.items():
             folder = self.folder / f"kafka-{n}"

@@ -7,6 +7,7 @@ from pydantic import Field, SecretStr, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from fairslot.errors import InputError
+from fairslot_schemas.base import MAX_RECORD_BYTES
 
 
 class Settings(BaseSettings):
@@ -27,6 +28,7 @@ class Settings(BaseSettings):
     partitions: int = Field(default=4, ge=1)
     replication_factor: int = Field(default=1, ge=1)
     session_timeout: float = Field(default=6, ge=1)
+    max_record_bytes: int = Field(default=MAX_RECORD_BYTES, ge=1_000_000, le=MAX_RECORD_BYTES)
 
     # A service.
     host: str = "127.0.0.1"

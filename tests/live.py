@@ -10,7 +10,7 @@ import httpx
 from aiokafka import AIOKafkaProducer
 
 from fairslot.client import Carrier, Manager
-from fairslot.pipeline.broker import connection, read
+from fairslot.pipeline.reading import connection, read
 from fairslot_schemas import FlightList, topics
 from fairslot_schemas.requests import Plan
 from tests.scenarios import at

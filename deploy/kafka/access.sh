@@ -27,7 +27,8 @@ each_right() {
     local acls=(acls "--$1" --force --allow-principal "User:$user") prefixed=(--resource-pattern-type prefixed)
     case $role in
     services)
-        kafka "${acls[@]}" "${prefixed[@]}" --operation Create --operation Read --operation Write --topic fairslot.
+        kafka "${acls[@]}" "${prefixed[@]}" --operation Create --operation Read --operation Write \
+            --operation DescribeConfigs --topic fairslot.
         kafka "${acls[@]}" "${prefixed[@]}" --operation Read --group fairslot-
         ;;
     feed)

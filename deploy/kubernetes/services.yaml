@@ -94,6 +94,12 @@ items:
           containers:
             - <<: *container
               args: [python, -m, fairslot_preference_collector]
+              # A new one gets requests once it has been ready. It keeps them through an outage, which makes every
+              # replica unready at once, so that somebody is left to answer 503.
+              startupProbe: {httpGet: {path: /readyz, port: http}, periodSeconds: 2, timeoutSeconds: 5, failureThreshold: 150}
+              readinessProbe: {httpGet: {path: /livez, port: http}, periodSeconds: 5, timeoutSeconds: 5}
+              # Requests still come for a moment after a pod is told to end.
+              lifecycle: {preStop: {exec: {command: [sleep, "5"]}}}
               env:
                 - *kafka
                 - *redis

@@ -9,7 +9,8 @@ from pydantic import TypeAdapter, ValidationError
 
 from fairslot.audit.verification import FORMAT, VERSION
 from fairslot.errors import InputError, UnavailableError
-from fairslot.pipeline.broker import Broker, read
+from fairslot.pipeline.broker import Broker
+from fairslot.pipeline.reading import read
 from fairslot.pipeline.store import ALLOCATOR
 from fairslot_schemas import topics
 from fairslot_schemas.log import LOG_EVENT, FlightsListed

@@ -41,15 +41,17 @@ async def over_http(http: httpx.AsyncClient, patience: float) -> AsyncGenerator[
 
 async def over_kafka(servers: str, carrier: str) -> AsyncGenerator[str | bytes]:
     """Credentials come from the settings FAIRSLOT_KAFKA_*."""
-    from aiokafka.errors import KafkaError
+    from aiokafka.errors import KafkaError, UnknownTopicOrPartitionError
 
-    from fairslot.pipeline.broker import reader
+    from fairslot.pipeline.reading import reader
 
-    try:
-        async with reader(
-            Settings.load().model_copy(update={"kafka": servers}), topics.assignments(carrier)
-        ) as consumer:
-            async for record in consumer:
-                yield record.value
-    except KafkaError as error:
-        raise UnavailableError(f"cannot read {topics.assignments(carrier)} at {servers}: {error!r}") from error
+    settings, topic = Settings.load().model_copy(update={"kafka": servers}), topics.assignments(carrier)
+    while True:
+        try:
+            async with reader(settings, topic) as consumer:
+                async for record in consumer:
+                    yield record.value
+        except UnknownTopicOrPartitionError:
+            continue  # It is made with the carrier's first program, and aiokafka has waited some seconds for it.
+        except KafkaError as error:
+            raise UnavailableError(f"cannot read {topic} at {servers}: {error!r}") from error

@@ -5,7 +5,7 @@ import logging
 from collections.abc import Awaitable, Callable
 from typing import TYPE_CHECKING, TypeVar
 
-from fairslot.errors import UnavailableError
+from fairslot.errors import InputError, UnavailableError
 from fairslot.settings import Settings
 
 if TYPE_CHECKING:
@@ -17,10 +17,11 @@ T = TypeVar("T")
 def with_broker(settings: Settings, job: Callable[["Broker"], Awaitable[T]]) -> T:
     from aiokafka.errors import KafkaError
 
-    from fairslot.pipeline.broker import Broker
+    from fairslot.pipeline.broker import Broker, RefusedRecordError
+    from fairslot.pipeline.patience import in_words
 
     async def run() -> T:
-        broker = await Broker.connect(settings)
+        broker = await Broker.connect(settings, to_serve=False)
         try:
             return await job(broker)
         finally:
@@ -29,5 +30,7 @@ def with_broker(settings: Settings, job: Callable[["Broker"], Awaitable[T]]) -> 
     logging.getLogger("aiokafka").setLevel(logging.CRITICAL)  # The one message below says it all.
     try:
         return asyncio.run(run())
+    except RefusedRecordError as error:
+        raise InputError(str(error)) from error
     except (KafkaError, TimeoutError) as error:
-        raise UnavailableError(f"Kafka at {settings.kafka} failed: {error!r}") from error
+        raise UnavailableError(f"Kafka at {settings.kafka} failed: {in_words(error)}") from error

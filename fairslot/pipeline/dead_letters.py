@@ -2,10 +2,11 @@
 
 from collections.abc import AsyncIterator
 from contextlib import aclosing
-from datetime import UTC, datetime
 
-from fairslot.pipeline.broker import read
+from pydantic import ValidationError
+
 from fairslot.pipeline.messages import Message
+from fairslot.pipeline.reading import read
 from fairslot.settings import Settings
 from fairslot_schemas import topics
 from fairslot_schemas.views import DeadLetter
@@ -17,13 +18,16 @@ async def read_dead_letters(settings: Settings, start: int = 0) -> AsyncIterator
     async with aclosing(read(settings, topics.DEAD_LETTERS, 0, start)) as records:
         async for record in records:
             headers = {name: (value or b"").decode(errors="replace") for name, value in record.headers}
-            if headers.get("ce_source") == "fairslot" and headers["ce_id"] not in seen:
-                seen.add(headers["ce_id"])
-                facts = {
-                    "offset": record.offset,
-                    "at": datetime.fromtimestamp(record.timestamp / 1000, UTC),
-                    "key": record.key and record.key[:200].decode(errors="replace"),
-                    "size": len(record.value or b""),
-                }
+            facts = {
+                "offset": record.offset,
+                "at": record.timestamp / 1000,
+                "key": record.key and record.key[:200].decode(errors="replace"),
+                "size": len(record.value or b""),
+            }
+            try:
                 letter = DeadLetter.model_validate(headers | facts)
+            except ValidationError:
+                continue  # Somebody else's record.
+            if (source := (letter.source_topic, letter.source_partition, letter.source_offset)) not in seen:
+                seen.add(source)
                 yield letter, Message(letter.source_topic, record.key, record.value)

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 from fairslot_schemas import topics
+from fairslot_schemas.base import MAX_RECORD_BYTES
 from fairslot_schemas.log import LogEvent
 from fairslot_schemas.positions import Position, Record
 
-MAX_RECORD_BYTES = 64 * 2**20
-"""Of any record on our topics. The record of a draw on the largest flight list needs about half of it."""
+FRAMING_BYTES = 2**13
+"""More than Kafka's framing, an FCA's name and our headers add to a value."""
 MAX_INPUT_BYTES = 16 * 2**20
 """Of a record on `fairslot.adl`, or the body of a request."""
 MAX_VALUES = 400_000
@@ -27,6 +28,12 @@ class Received:
     offset: int
     key: bytes | None
     value: bytes | None
+    record_bytes: int = MAX_RECORD_BYTES
+    """The largest record that the broker takes now."""
+    kind: bytes = b""
+    """Its header `ce_type`."""
+    unreadable: str = ""
+    """Why it could not be decoded."""
 
 
 @dataclass(frozen=True)
@@ -35,10 +42,20 @@ class Message:
     key: bytes | None
     value: bytes | None
     headers: tuple[tuple[str, bytes], ...] = ()
+    partition: int | None = None
+    """By default that of its key, on a topic that is partitioned by FCA."""
+
+    @property
+    def size(self) -> int:
+        return len(self.key or b"") + len(self.value or b"") + FRAMING_BYTES
+
+
+def event_type(kind: str) -> str:
+    return f"fairslot.{kind}.v1"
 
 
 def _headers(kind: str, event_id: str, **more: object) -> tuple[tuple[str, bytes], ...]:
-    headers = {"ce_specversion": "1.0", "ce_source": "fairslot", "ce_type": f"fairslot.{kind}.v1", "ce_id": event_id}
+    headers = {"ce_specversion": "1.0", "ce_source": "fairslot", "ce_type": event_type(kind), "ce_id": event_id}
     return tuple((name, str(value).encode(errors="replace")) for name, value in (headers | more).items())
 
 
@@ -56,8 +73,9 @@ def to_carrier(position: Position) -> Message:
     return _event(topics.assignments(position.carrier), "position", event_id, position.fca, position.model_dump_json())
 
 
-def to_records(record: Record) -> Message:
-    return _event(topics.RECORDS, "record", f"{record.fca}/{record.revision}", record.fca, record.model_dump_json())
+def to_records(record: Record, record_bytes: int) -> Message:
+    message = _event(topics.RECORDS, "record", f"{record.fca}/{record.revision}", record.fca, record.model_dump_json())
+    return message if message.size <= record_bytes or record.abridged else to_records(record.abridge(), record_bytes)
 
 
 def to_adl(fca: str, event_id: str, flight_list: str) -> Message:
@@ -65,16 +83,18 @@ def to_adl(fca: str, event_id: str, flight_list: str) -> Message:
 
 
 def dead_letter(received: Received, reason: str) -> Message:
-    """Carries the bytes received. A record that only fitted its topic compressed is cut, and the reason says so."""
-    key, value, room = received.key, received.value, MAX_RECORD_BYTES // 2 - 2**16
-    if max(len(key or b""), len(value or b"")) > room:
-        key, value, reason = key and key[:room], value and value[:room], f"(cut to {room:,} bytes) {reason}"
+    """Carries the bytes received. Those that do not fit are cut, and the reason says so."""
+    key, value = received.key and received.key[:FRAMING_BYTES], received.value
+    room = max(received.record_bytes - 2 * FRAMING_BYTES, 0)
+    if len(value or b"") > room:
+        value, reason = value and value[:room], f"(cut to {room:,} bytes) {reason}"
     headers = _headers(
         "dead-letter",
         f"{received.topic}/{received.partition}/{received.offset}",
         source_topic=received.topic,
         source_partition=received.partition,
         source_offset=received.offset,
-        reason=reason[:2_000],
+        reason=reason[:1_500],
     )
-    return Message(topics.DEAD_LETTERS, key, value, headers)
+    # aiokafka sends no record that has neither a key nor a value.
+    return Message(topics.DEAD_LETTERS, key, b"" if key is None and value is None else value, headers)

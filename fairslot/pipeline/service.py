@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Generic, TypeVar
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from fairslot.errors import InputError
 from fairslot.pipeline.messages import Message, Received
@@ -23,10 +23,13 @@ class Effects(Generic[S]):
     states: Mapping[str, S] = field(default_factory=dict)
     """The FCAs whose state changed."""
     messages: Sequence[Message] = ()
-    views: Mapping[str, bytes] = field(default_factory=dict)
+    views: Mapping[str, BaseModel | None] = field(default_factory=dict)
+    """Those that tell of this record, and so cannot be made from a later state. None removes one."""
     answer: Answer | None = None
     topics: Iterable[str] = ()
     """To create now, so that a later message need not wait for them."""
+    failure: Exception | None = None
+    """Makes the record a dead letter, as raising it would, though the other effects stand."""
 
 
 @dataclass(frozen=True)
@@ -38,12 +41,18 @@ class Service(Generic[S]):
     """Gets the states of the partition's FCAs. An `InputError` sends the record to the dead letters."""
     state: TypeAdapter[S] | None = None
     """How to checkpoint a state. Without it, states are a cache that a restart empties."""
+    views: Callable[[S | None, S], Mapping[str, bytes | None]] = lambda before, after: {}
+    """The views that may differ between two states of an FCA. Under a backlog, many records lie between them."""
     alarm: Callable[[S, datetime], Message | None] = lambda state, now: None
     """What to publish because a time has come. It is asked four times a second."""
 
     @property
     def group(self) -> str:
-        return f"fairslot-{self.name}"
+        return group_of(self.name)
+
+
+def group_of(service: str) -> str:
+    return f"fairslot-{service}"
 
 
 def log_event(received: Received) -> LogEvent:

@@ -1,60 +1,73 @@
-"""Redis: views and checkpoints, each written together with the log offset that it reflects.
+"""Redis: the views that the collector serves, each written together with the log offset that it reflects.
 
-All that a service keeps for one partition is one hash, so it is there whole or not at all:
+All that a service keeps for one partition is one hash, so it is there whole or not at all, whatever Redis evicts:
 
     offset          every record before it shows in the views
-    checkpoint      every record before it shows in the states
-    state:<fca>     a fold's state; at:<fca> is the checkpoint at which it was last written
-    anything else   a view
+    answer:<id>     the answer to a request
+    anything else   a view, compressed
+
+Beside the hash, a stream of one entry has the offset for its id, so that a reader can block until an offset is reached.
 """
 
-import json
-from collections.abc import Mapping, Sequence
+import secrets
+import struct
+import zlib
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import chain
-from typing import Any
+from typing import Any, Literal, cast
 
+from pydantic import BaseModel
 from redis import exceptions
 from redis.asyncio import Redis
 from redis.asyncio.retry import Retry
 from redis.backoff import NoBackoff
 
 from fairslot.errors import InputError, UnavailableError
+from fairslot.pipeline.patience import SetupError
 from fairslot.settings import Settings
 
-FORMAT = 1
-"""In every key. A release that changes what is stored raises it, and the workers rebuild from the log."""
+FORMAT = 2
+"""Of views and checkpoints. A release that changes either raises it, and the workers rebuild from the log."""
 ANSWERS_KEPT = timedelta(hours=1)
+PORTION_BYTES = 4 * 2**20
+"""Of a hash that is written whole, so that no command holds Redis for long."""
 
 INGEST, FAIR_SHARE, ALLOCATOR = "adl-ingest", "fair-share", "allocator"
+Saved = Literal["saved", "overtaken", "lost"]
 
-_SAVE = """
-local change = cjson.decode(ARGV[1])
-local stored = redis.call('HMGET', KEYS[1], 'offset', 'checkpoint')
-local offset, checkpoint = tonumber(stored[1] or -1), tonumber(stored[2] or -1)
-if offset < change.since[1] or checkpoint < change.since[2] then return 'lost' end
-if offset > change.offset then return 'overtaken' end
-for i = 2, #KEYS do
-  local status, expires_at = unpack(change.answers[i - 1])
-  if redis.call('EXISTS', KEYS[i]) == 0 then
-    redis.call('XADD', KEYS[i], '1-0', 'status', status, 'body', ARGV[i])
-    redis.call('EXPIREAT', KEYS[i], expires_at)
-  end
-end
-for i = #KEYS + 1, #ARGV, 2 do redis.call('HSET', KEYS[1], ARGV[i], ARGV[i + 1]) end
+_BEGIN = """
+local stored, offset = tonumber(redis.call('HGET', KEYS[1], 'offset') or -1), tonumber(ARGV[1])
+if stored > offset then return 'overtaken' end
+"""
+_END = """
+redis.call('HSET', KEYS[1], 'offset', ARGV[1])
+redis.pcall('XADD', KEYS[2], 'MAXLEN', 1, ARGV[1] .. '-1', '', '')
 return 'saved'
 """
-_LOAD = """
-local found = {redis.call('HGET', KEYS[1], 'checkpoint') or '-1'}
-for _, field in ipairs(redis.call('HKEYS', KEYS[1])) do
-  if field:sub(1, 6) == 'state:' then
-    table.insert(found, field:sub(7))
-    table.insert(found, redis.call('HGET', KEYS[1], field))
-  end
+_SAVE = """
+if stored ~= tonumber(ARGV[2]) then return 'lost' end
+if stored == offset and #ARGV == 2 then return 'saved' end
+for i = 3, #ARGV, 2 do
+  local name, view = ARGV[i], ARGV[i + 1]
+  if view == '' then redis.call('HDEL', KEYS[1], name) else redis.call('HSET', KEYS[1], name, view) end
 end
-return found
 """
+_REPLACE = """
+if redis.call('HLEN', KEYS[3]) ~= tonumber(ARGV[2]) then return 'lost' end
+redis.call('DEL', KEYS[2])
+redis.call('RENAME', KEYS[3], KEYS[1])
+redis.call('PERSIST', KEYS[1])
+"""
+_ANSWER = struct.Struct(">IH")
+
+
+def pack(view: bytes) -> bytes:
+    return zlib.compress(view, 1)
+
+
+unpack = zlib.decompress
 
 
 @dataclass(frozen=True)
@@ -64,11 +77,18 @@ class Answer:
     request: str
     asked_at: datetime
     status: int
-    body: str
+    content: BaseModel | None = None
 
     @property
-    def expires_at(self) -> datetime:
-        return self.asked_at + ANSWERS_KEPT
+    def body(self) -> bytes:
+        return self.content.model_dump_json().encode() if self.content else b""
+
+    def packed(self, expiry: int) -> bytes:
+        return _ANSWER.pack(expiry, self.status) + pack(self.body)
+
+
+def expiry_of(packed_answer: bytes) -> int:
+    return int(_ANSWER.unpack_from(packed_answer)[0])
 
 
 class Store:
@@ -86,77 +106,89 @@ class Store:
             raise InputError("FAIRSLOT_REDIS must be a URL like redis://host:6379/0") from None
         # Offsets mean nothing on another cluster.
         self._prefix = f"fairslot:{FORMAT}:{cluster_id}"
-        self._save, self._load = map(self._redis.register_script, (_SAVE, _LOAD))
+        self._save, self._replace = (self._redis.register_script(_BEGIN + each + _END) for each in (_SAVE, _REPLACE))
         self.floors: dict[tuple[str, int], int] = {}
         """By service and partition, an offset that is known to have been reached. No older view is read."""
 
     async def close(self) -> None:
         await self._redis.aclose()
 
-    def _key(self, service: str, part: int | str) -> str:
-        return f"{self._prefix}:{service}:{part}"
+    async def check(self) -> None:
+        """That this is a Redis which fairslot can use."""
+        await self._redis.ping()
+        try:
+            is_cluster = (await self._redis.info("cluster")).get("cluster_enabled")
+        except exceptions.ResponseError:
+            return  # Some hosts withhold INFO. A cluster then shows in the cause of the first failure.
+        if is_cluster:
+            raise SetupError("FAIRSLOT_REDIS names a Redis Cluster; fairslot needs a Redis with cluster mode off")
+
+    def _keys(self, service: str, partition: int) -> tuple[str, str]:
+        """Of the hash, and of the stream."""
+        return (views := f"{self._prefix}:{service}:{partition}"), f"{views}:progress"
 
     # For the workers.
 
     async def save(
-        self,
-        service: str,
-        partition: int,
-        since: tuple[int, int],
-        offset: int,
-        fields: Mapping[str, bytes],
-        answers: Sequence[Answer],
-    ) -> str:
-        """Writes what changed from `since`, an offset and a checkpoint, to `offset`, and says how that went.
+        self, service: str, partition: int, since: int, offset: int, changes: Mapping[str, bytes | None]
+    ) -> Saved:
+        """Writes the views that changed from the offset `since` to `offset`, and says how that went.
 
-        `overtaken`: another replica has written something newer. `lost`: Redis no longer has all up to `since`.
-        The answers go in the same step, as no record before a checkpoint is read again. A request's first one stands.
+        `overtaken`: another replica has written something newer. `lost`: Redis does not hold the views of `since`.
         """
-        keys = [self._key(service, partition), *(self._key("answer", each.request) for each in answers)]
-        terms = [(str(each.status), str(int(each.expires_at.timestamp()))) for each in answers]
-        change = json.dumps({"since": since, "offset": offset, "answers": terms})
-        arguments: list[Any] = [change, *(each.body for each in answers), "offset", offset, *chain(*fields.items())]
-        return str((await self._save(keys, arguments)).decode())
+        fields: Iterator[Any] = chain.from_iterable((name, view or b"") for name, view in changes.items())
+        return cast(Saved, (await self._save(self._keys(service, partition), [offset, since, *fields])).decode())
 
-    async def load(self, service: str, partition: int) -> tuple[int, dict[str, bytes]]:
-        """The checkpoint's offset, or -1 if there is none, and the states at it."""
-        offset, *found = await self._load([self._key(service, partition)])
-        return int(offset), {name.decode(): state for name, state in zip(found[::2], found[1::2], strict=True)}
+    async def replace(self, service: str, partition: int, offset: int, views: Mapping[str, bytes]) -> Saved:
+        """Writes all views anew. Readers see the old ones until all are there."""
+        keys = self._keys(service, partition)
+        draft = f"{keys[0]}:draft:{secrets.token_hex(8)}"
+        for portion in _portions({"offset": b"%d" % offset, **views}):
+            await self._redis.pipeline().hset(draft, mapping=portion).expire(draft, 60).execute()
+        return cast(Saved, (await self._replace([*keys, draft], [offset, len(views) + 1])).decode())
 
     async def forget(self, service: str, partition: int) -> None:
-        await self._redis.delete(self._key(service, partition))
+        await self._redis.delete(*self._keys(service, partition))
 
     # For the preference collector.
 
-    async def read(self, service: str, partition: int, *fields: str) -> list[bytes | None]:
+    async def read(self, service: str, partition: int, *names: str) -> list[bytes | None]:
+        """The views, all of one offset, and still packed."""
         floor = self.floors.get((service, partition), 0)
-        offset, *values = await self._redis.hmget(self._key(service, partition), "offset", *fields)
+        offset, *views = await self._redis.hmget(self._keys(service, partition)[0], "offset", *names)
         # A Redis that is back from an older snapshot would undo decisions, and bring revoked tokens back to life.
         if offset is None or int(offset) < floor:
             raise UnavailableError(f"the {service} service is still building its views in Redis")
         self.raise_floor(service, partition, int(offset))
-        return list(values)
+        return list(views)
 
     def raise_floor(self, service: str, partition: int, offset: int) -> None:
         self.floors[service, partition] = max(offset, self.floors.get((service, partition), 0))
 
-    async def offsets(self, service: str, partitions: Sequence[int]) -> list[int]:
-        """How far the service has come on each; -1 where it has written nothing."""
-        async with self._redis.pipeline(transaction=False) as pipeline:
-            for partition in partitions:
-                pipeline.hget(self._key(service, partition), "offset")
-            return [int(offset or -1) for offset in await pipeline.execute()]
+    async def offset(self, service: str, partition: int) -> int:
+        """How far the service has come; -1 if it has written nothing."""
+        return int(await self._redis.hget(self._keys(service, partition)[0], "offset") or -1)
 
-    async def fcas(self, partition: int) -> list[str]:
-        await self.read(ALLOCATOR, partition)
-        fields = map(bytes.decode, await self._redis.hkeys(self._key(ALLOCATOR, partition)))
-        return [field.removeprefix("state:") for field in fields if field.startswith("state:")]
+    async def reaches(self, service: str, partition: int, offset: int) -> bool:
+        """Whether the service has come that far, or does within a second."""
+        progress = {self._keys(service, partition)[1]: f"{offset}-0"}
+        return bool(await self._redis.xread(progress, block=1_000)) or await self.offset(service, partition) >= offset
 
-    async def answer_to(self, request: str, *, wait: bool) -> tuple[int, bytes] | None:
-        """The status and the body. Waits for a second at most."""
-        key = self._key("answer", request)
-        if wait:
-            await self._redis.xread({key: 0}, block=1_000)
-        for _, entry in await self._redis.xrange(key):
-            return int(entry[b"status"]), entry[b"body"]
-        return None
+    async def answer_to(self, partition: int, request: str) -> tuple[int, bytes] | None:
+        """The status and the body."""
+        offset, packed = await self._redis.hmget(self._keys(ALLOCATOR, partition)[0], "offset", f"answer:{request}")
+        if packed is None:
+            return None
+        self.raise_floor(ALLOCATOR, partition, int(offset))  # Whoever has this answer is shown nothing older.
+        return _ANSWER.unpack_from(packed)[1], unpack(packed[_ANSWER.size :])
+
+
+def _portions(views: Mapping[str, bytes]) -> Iterator[dict[str, bytes]]:
+    portion: dict[str, bytes] = {}
+    size = 0
+    for name, view in views.items():
+        if size > PORTION_BYTES:
+            yield portion
+            portion, size = {}, 0
+        portion[name], size = view, size + len(view) + 100
+    yield portion

@@ -11,20 +11,22 @@ from typing import Any, Generic, cast
 import faust
 import mode
 
-from fairslot.errors import UnavailableError
-from fairslot.pipeline.broker import Broker, connection, tls_context
+from fairslot.errors import InputError, UnavailableError
+from fairslot.pipeline.broker import Broker
 from fairslot.pipeline.health import health_routes
-from fairslot.pipeline.messages import Received
 from fairslot.pipeline.partition import Partition
-from fairslot.pipeline.patience import KAFKA_SECONDS, PATIENCE_SECONDS, patiently, waiting
+from fairslot.pipeline.patience import KAFKA_SECONDS, PATIENCE_SECONDS, TRANSIENT, lasting, patiently, waiting
 from fairslot.pipeline.process import run_process
-from fairslot.pipeline.service import Effects, S, Service
+from fairslot.pipeline.reading import as_received, connection, tls_context
+from fairslot.pipeline.service import S, Service
 from fairslot.pipeline.store import Store
 from fairslot.pipeline.telemetry import LAG, RECORD_SECONDS, log
 from fairslot.settings import Settings
 
 TICK_SECONDS = 0.25
 WATCH_SECONDS = 1
+SAVING_SHARE = 0.1
+"""Of the time, at most, for views that nobody waits for. Under a backlog they skip to the newest record."""
 
 
 def run(service: Service[S]) -> None:
@@ -40,6 +42,7 @@ class Worker(Generic[S]):
         self._joined = False
         self._ready = False
         self._handled = 0
+        self._unsaved = asyncio.Event()
         self._failure: asyncio.Future[None] = asyncio.get_running_loop().create_future()
 
     async def work(self, stopping: asyncio.Event) -> None:
@@ -51,10 +54,11 @@ class Worker(Generic[S]):
             exits.push_async_callback(self._broker.close)
             self._store = Store(self._settings, self._broker.cluster_id)
             exits.push_async_callback(self._store.close)
+            await patiently("reach Redis", self._store.check)
 
             self._app = self._faust_app(exits.enter_context(tempfile.TemporaryDirectory()))
             exits.push_async_callback(self._app.stop)
-            jobs = (self._run_faust(), self._tick(), self._watch(), stopping.wait())
+            jobs = (self._run_faust(), self._save(), self._tick(), self._watch(), stopping.wait())
             tasks: list[asyncio.Future[Any]] = [asyncio.create_task(job) for job in jobs]
             done, _ = await asyncio.wait([*tasks, self._failure], return_when=asyncio.FIRST_COMPLETED)
             self._ready = False
@@ -63,30 +67,32 @@ class Worker(Generic[S]):
             for task in tasks:
                 task.cancel()
             if failures := [error for each in done if (error := each.exception())]:
-                log.error("cannot go on", exc_info=failures[0])
+                if not isinstance(failures[0], InputError | UnavailableError):  # Those say it all in their message.
+                    log.error("cannot go on", exc_info=failures[0])
                 raise failures[0]
 
     async def _run_faust(self) -> None:
         await self._app.start()
         await self._app.wait_until_stopped()
-        raise RuntimeError("Faust stopped") from self._app.crash_reason
+        reason = self._app.crash_reason
+        raise (reason and lasting(reason)) or RuntimeError("Faust stopped") from reason
 
     async def _consume(self, stream: Any) -> None:
         # Without noack, Faust acknowledges in a finally block, so a raise would drop the record.
         async for event in stream.noack().events():
-            record = event.message
+            received = as_received(event.message, self._settings)
             try:
                 async with self._turn:
                     with RECORD_SECONDS.time():
-                        partition = await self._partition(record.partition)
-                        await partition.handle(
-                            Received(record.topic, record.partition, record.offset, record.key, record.value)
-                        )
+                        partition = await self._partition(received.partition)
+                        await partition.handle(received)
             except Exception as error:
                 self._failure.set_exception(error)
                 raise
             event.ack()
             self._handled += 1
+            if not partition.is_saved:
+                self._unsaved.set()
 
     async def _partition(self, number: int) -> Partition[S]:
         if number not in self._partitions:
@@ -95,8 +101,19 @@ class Worker(Generic[S]):
             self._partitions[number] = partition
         return self._partitions[number]
 
+    async def _save(self) -> None:
+        while await self._unsaved.wait():
+            async with self._turn:
+                began = time.monotonic()
+                self._unsaved.clear()
+                for partition in self._partitions.values():
+                    if not partition.is_saved:
+                        await partition.save()
+                took = time.monotonic() - began
+            await asyncio.sleep(min(took / SAVING_SHARE - took, TICK_SECONDS))
+
     async def _tick(self) -> None:
-        """All that must happen with no new record: catching up, checkpoints, rebuilding Redis, and alarms."""
+        """All that must happen with no new record: catching up, rebuilding Redis, and alarms."""
         in_group_at = time.monotonic()
         while True:
             await asyncio.sleep(TICK_SECONDS)
@@ -109,10 +126,8 @@ class Worker(Generic[S]):
                 self._partitions = {number: each for number, each in self._partitions.items() if number in assigned}
                 for number in assigned:
                     partition = await self._partition(number)
-                    await partition.save(checkpoint=True)
-                    now = datetime.now(UTC)
-                    if due := [m for state in partition.states.values() if (m := self._service.alarm(state, now))]:
-                        await patiently("publish", partial(partition.publish, Effects(messages=due)))
+                    await partition.save()
+                    await partition.publish(list(partition.states.alarms(datetime.now(UTC)).values()))
             if not self._ready:
                 log.info("ready", partitions=assigned)
             self._ready, in_group_at = True, time.monotonic()
@@ -121,7 +136,13 @@ class Worker(Generic[S]):
         """Asks where the topic ends. Faust says nothing of an outage, or of a last record that it dropped."""
         while True:
             handled = self._handled
-            ends = await patiently("reach Kafka", self._end_offsets)
+            try:
+                ends = await self._end_offsets()
+            except TRANSIENT:
+                ends = await patiently("reach Kafka", self._end_offsets_unless_moved)
+                async with self._turn:
+                    for partition in self._partitions.values():
+                        await partition.check_the_log()
             LAG.set(sum(max(ends[number] - each.offset, 0) for number, each in self._partitions.items()))
             await asyncio.sleep(WATCH_SECONDS)
             if handled == self._handled and not (self._turn.locked() or self._app.rebalancing):
@@ -131,7 +152,16 @@ class Worker(Generic[S]):
 
     async def _end_offsets(self) -> list[int]:
         async with asyncio.timeout(KAFKA_SECONDS):
+            if await self._broker.is_replaced():
+                raise UnavailableError("Kafka has been replaced by another cluster, so this process must start afresh")
+            await self._broker.require_whole_log()
             return await self._broker.end_offsets(self._service.topic)
+
+    async def _end_offsets_unless_moved(self) -> list[int]:
+        async with asyncio.timeout(KAFKA_SECONDS):
+            if await self._broker.has_moved():
+                raise UnavailableError("Kafka has moved or been replaced, so this process must start afresh")
+        return await self._end_offsets()
 
     def _faust_app(self, folder: str) -> faust.App:
         settings = self._settings

@@ -88,6 +88,7 @@ def _event(listed: FlightList, received: Received, number: int, **patch: object)
     return FlightsListed(
         id=f"{fields['kind']}-{received.partition}-{received.offset}-{number}",
         fca=listed.fca,
+        record_bytes=received.record_bytes,
         issued_at=listed.issued_at,
         flights=listed.flights,
         partition=received.partition,

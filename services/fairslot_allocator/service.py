@@ -1,71 +1,108 @@
 """Folds the log with `decide`, and turns each outcome into messages, views and an answer."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from datetime import datetime
+from typing import Any
 
-from pydantic import BaseModel
+from pydantic import BaseModel, TypeAdapter
 
+from fairslot.audit.provenance import Provenance, receipt, trace
+from fairslot.errors import InputError
 from fairslot.negotiation.decisions import decide, untouched
-from fairslot.negotiation.state import STATE, Negotiation, RefusalError
+from fairslot.negotiation.state import Negotiation, RefusalError
+from fairslot.pipeline import tokens
 from fairslot.pipeline.messages import Message, Received, to_carrier, to_log, to_records
 from fairslot.pipeline.service import Effects, Service, log_event
 from fairslot.pipeline.store import ALLOCATOR, Answer
+from fairslot.program_views import Program, changed_views, view_name
 from fairslot_schemas import log, topics
-from fairslot_schemas.views import Problem
+from fairslot_schemas.positions import Record
+from fairslot_schemas.views import Problem, Receipt
+
+State = Program | tokens.Access
 
 
-def step(states: Mapping[str, Negotiation], received: Received) -> Effects[Negotiation]:
+def step(states: Mapping[str, Any], received: Received) -> Effects[State]:
     event = log_event(received)
-    if isinstance(event, log.TokenIssued):
-        return Effects()
-    if isinstance(event, log.TokensRevoked):
-        return _revoke(states.get(log.ACCESS) or untouched(log.ACCESS), event)
+    if isinstance(event, log.AccessEvent):
+        name = tokens.access_name(event.subject)
+        access = (states.get(name) or tokens.Access(event.subject)).after(event)
+        if isinstance(event, log.TokensRevoked):
+            return Effects({name: access}, answer=Answer(event.id, event.at, 204))
+        issued = next(each for each in access.issued if each.id == event.token)
+        return Effects({name: access}, answer=Answer(event.id, event.at, 200, issued))
+    try:
+        return _decide(states.get(event.fca), event, received.record_bytes)
+    except Exception as error:
+        if not isinstance(event, log.Request):
+            raise
+        # The error's own words may tell of another carrier, so they go to the dead letters alone.
+        detail = f"the allocator failed on this request ({type(error).__name__}); the dead letters have the cause"
+        return Effects(answer=Answer(event.id, event.at, 500, Problem(detail=detail)), failure=error)
 
-    before = states.get(event.fca)
-    outcome = decide(before or untouched(event.fca), event)
-    state = outcome.state
-    messages = [*map(to_carrier, outcome.positions), *map(to_records, outcome.records)]
-    recorded = zip(outcome.records, messages[len(outcome.positions) :], strict=True)
+
+def _decide(known: Program | None, event: log.ProgramEvent, record_bytes: int) -> Effects[State]:
+    before = known or Program(untouched(event.fca), Provenance())
+    outcome = decide(before.negotiation, event)
+    state, after = outcome.state, Program(outcome.state, trace(before.provenance, event, outcome))
+    answer = receipt(after.provenance, outcome.answer) if isinstance(outcome.answer, Receipt) else outcome.answer
     # A refused request about a mistyped FCA must not bring that FCA into being.
-    exists = before or state.round or state.demand.feeds
+    exists = known or state.round or state.demand.feeds
     return Effects(
-        states={event.fca: state} if exists else {},
-        messages=messages,
-        views={state.record_view(record.revision): message.value or b"" for record, message in recorded},
-        answer=_answer(event, outcome.answer) if isinstance(event, log.Request) and outcome.answer else None,
+        states={event.fca: after} if exists else {},
+        messages=[*map(to_carrier, outcome.positions), *(to_records(each, record_bytes) for each in outcome.records)],
+        views=_kept_records(before, after, outcome.records),
+        answer=_answer(event, answer) if isinstance(event, log.Request) and answer else None,
         topics=[topics.assignments(carrier) for carrier in _newcomers(state, event)],
+        failure=InputError(outcome.passed_over) if outcome.passed_over else None,
     )
 
 
-def _revoke(access: Negotiation, event: log.TokensRevoked) -> Effects[Negotiation]:
-    # A revocation that was held up on its way must not undo a later one.
-    time = max(event.at, access.revoked.get(event.subject, event.at))
-    return Effects(
-        states={log.ACCESS: replace(access, revoked=access.revoked | {event.subject: time})},
-        views={f"revoked:{event.subject}": time.isoformat().encode()},
-        answer=Answer(event.id, event.at, 204, ""),
-    )
+def _kept_records(before: Program, after: Program, records: list[Record]) -> dict[str, BaseModel | None]:
+    """The recent history, without the draws' inputs; and apart from it the draws, which it cannot push out."""
+    if before.negotiation.history is after.negotiation.history and before.provenance is after.provenance:
+        return {}
+    was, now = _kept(before), _kept(after)
+    new = {("record", each.revision): each.model_copy(update={"draw": None}) for each in records}
+    new |= {("draw", each.revision): each for each in records}
+    fca = after.negotiation.demand.fca
+    return {view_name(fca, (kind, str(revision))): new.get((kind, revision)) for kind, revision in was ^ now}
+
+
+def _kept(program: Program) -> set[tuple[str, int]]:
+    history = {("record", line.revision) for line in program.negotiation.history}
+    return history | {("draw", revision) for revision in program.provenance.transcripts}
 
 
 def _answer(request: log.Request, answer: BaseModel | RefusalError) -> Answer:
     if isinstance(answer, RefusalError):
-        return Answer(request.id, request.at, answer.status, Problem(detail=str(answer)).model_dump_json())
-    return Answer(request.id, request.at, 200, answer.model_dump_json())
+        return Answer(request.id, request.at, answer.status, Problem(detail=str(answer)))
+    return Answer(request.id, request.at, 200, answer)
 
 
 def _newcomers(state: Negotiation, event: log.ProgramEvent) -> set[str]:
     """The carriers that this event may have brought into a program."""
     if (plan := state.demand.plan) and isinstance(event, log.FlightsListed | log.ProgramPlanned):
-        flights = event.flights if isinstance(event, log.FlightsListed) else state.demand.flights.values()
+        listed = state.demand.flights
+        flights = (
+            (each for each in event.flights if each.id in listed) if event.type == "flights-listed" else listed.values()
+        )
         return {flight.carrier for flight in flights if plan.covers(flight)}
     return set()
 
 
-def alarm(state: Negotiation, now: datetime) -> Message | None:
-    if state.due_at and state.due_at <= now and state.round and state.round.deadline:
-        return to_log(log.DeadlineReached(id=f"due-{state.round.deadline.id}", fca=state.demand.fca, at=state.due_at))
+def views(before: Any, after: State) -> Mapping[str, bytes | None]:
+    if isinstance(after, tokens.Access):
+        return {tokens.access_name(after.subject): tokens.ACCESS.dump_json(after)}
+    return changed_views(before, after)
+
+
+def alarm(program: State, now: datetime) -> Message | None:
+    state = program.negotiation if isinstance(program, Program) else None
+    if state and state.due_at and state.due_at <= now and state.round and (waiting := state.round.deadline):
+        terms = {"fca": state.demand.fca, "at": state.due_at, "record_bytes": waiting.record_bytes}
+        return to_log(log.DeadlineReached(id=f"due-{waiting.id}", **terms))
     return None
 
 
-SERVICE = Service(ALLOCATOR, topics.PROGRAM_LOG, 8003, step, STATE, alarm)
+SERVICE: Service[State] = Service(ALLOCATOR, topics.PROGRAM_LOG, 8003, step, TypeAdapter(State), views, alarm)

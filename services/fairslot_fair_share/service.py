@@ -1,35 +1,45 @@
-"""Folds the flights and the plan, and recomputes the shares on every change of either."""
+"""Folds the flights and the plan, and keeps the shares of the newest of each."""
 
 from collections.abc import Mapping
+from typing import get_args
 
 from pydantic import TypeAdapter
 
 from fairslot.allocation import fair_shares
 from fairslot.negotiation.demand import Demand, observe
-from fairslot.pipeline.messages import Received
+from fairslot.pipeline.messages import Received, event_type
 from fairslot.pipeline.service import Effects, Service, log_event
 from fairslot.pipeline.store import FAIR_SHARE
-from fairslot_schemas import topics
-from fairslot_schemas.log import AccessEvent
+from fairslot_schemas import log, topics
 from fairslot_schemas.views import LiveShares
+
+_CARRIERS_EVENTS = {
+    event_type(model.model_fields["type"].default).encode()
+    for model in get_args(log.ProgramEvent)
+    if issubclass(model, log.CarrierEvent)
+}
+"""None bears on the shares, and a submission takes long to parse."""
 
 
 def step(demands: Mapping[str, Demand], received: Received) -> Effects[Demand]:
-    event = log_event(received)
-    before = demands.get(event.fca) or Demand(event.fca)
-    if isinstance(event, AccessEvent) or (demand := observe(before, event)) is None:
+    if received.kind in _CARRIERS_EVENTS or isinstance(
+        event := log_event(received), log.AccessEvent | log.CarrierEvent
+    ):
         return Effects()
-    if demand.flights is before.flights and demand.plan is before.plan:
-        return Effects({event.fca: demand})
-
-    view = b""
-    if scenario := demand.scenario():
-        view = (
-            LiveShares.model_construct(**dict(fair_shares(scenario)), issued_at=demand.issued_at)
-            .model_dump_json()
-            .encode()
-        )
-    return Effects({event.fca: demand}, views={f"shares:{event.fca}": view})
+    demand = observe(demands.get(event.fca) or Demand(event.fca), event)
+    return Effects({event.fca: demand} if demand else {})
 
 
-SERVICE = Service(FAIR_SHARE, topics.PROGRAM_LOG, 8002, step, TypeAdapter(Demand))
+def views(before: Demand | None, demand: Demand) -> dict[str, bytes | None]:
+    if before and (before.flights is demand.flights, before.plan, before.issued_at) == (
+        True,
+        demand.plan,
+        demand.issued_at,
+    ):
+        return {}
+    scenario = demand.scenario()
+    shares = scenario and LiveShares.model_construct(**dict(fair_shares(scenario)), issued_at=demand.issued_at)
+    return {f"shares:{demand.fca}": shares.model_dump_json().encode() if shares else None}
+
+
+SERVICE = Service(FAIR_SHARE, topics.PROGRAM_LOG, 8002, step, TypeAdapter(Demand), views)

@@ -1,19 +1,14 @@
 import asyncio
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
 
 import uvicorn
 
-from fairslot.pipeline.broker import Broker
-from fairslot.pipeline.patience import patiently
 from fairslot.pipeline.process import listen, run_process
-from fairslot.pipeline.store import Store
-from fairslot.pipeline.telemetry import log
 from fairslot.settings import Settings
 from fairslot_preference_collector.app import create_app
-from fairslot_preference_collector.context import Collector
-from fairslot_preference_collector.gateway import Gateway
+from fairslot_preference_collector.collector import Collector
 
 
 class Server(uvicorn.Server):
@@ -24,6 +19,8 @@ class Server(uvicorn.Server):
 
 async def serve(settings: Settings, stopping: asyncio.Event) -> None:
     settings.require("token_secret")
+    # A request needs the interpreter dozens of times, and waits this long each time that a what-if has it.
+    sys.setswitchinterval(0.0005)
     collector = Collector(settings, stopping=stopping)
     server = Server(
         uvicorn.Config(
@@ -32,23 +29,18 @@ async def serve(settings: Settings, stopping: asyncio.Event) -> None:
     )
     # Listening comes first, so that /livez answers, and the rest says 503, while Kafka is away.
     serving = asyncio.create_task(server.serve([listen(settings, 8000)]))
-    serving.add_done_callback(lambda _: stopping.set())
-    broker = await patiently("reach Kafka", partial(Broker.connect, settings))
-    gateway = Gateway(broker, Store(settings, broker.cluster_id))
-    await patiently("reach Kafka", gateway.start)
-    watching = asyncio.create_task(gateway.watch())
-    watching.add_done_callback(lambda _: stopping.set())
-    collector.connected = gateway
-    log.info("ready")
+    connecting = asyncio.create_task(collector.stay_connected())
+    for task in (serving, connecting):
+        task.add_done_callback(lambda _: stopping.set())
 
     await stopping.wait()
-    if watching.done():
-        watching.result()
-    watching.cancel()
-    gateway.leave()
+    if connecting.done():
+        connecting.result()
+    collector.refuse("this collector is stopping")
     server.should_exit = True
     await serving
-    await gateway.close()
+    connecting.cancel()
+    await asyncio.wait([connecting])
 
 
 run_process("preference-collector", serve)

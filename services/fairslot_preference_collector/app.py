@@ -9,8 +9,8 @@ from fastapi.responses import JSONResponse
 from fastapi.security import HTTPBearer
 from starlette.routing import Match, Mount
 
+from fairslot_preference_collector.collector import Collector
 from fairslot_preference_collector.console import mount_console
-from fairslot_preference_collector.context import Collector
 from fairslot_preference_collector.door import Door
 from fairslot_preference_collector.routes import audit, carrier, events, health, manager, programs, tokens
 from fairslot_schemas.base import describe_faults
@@ -22,9 +22,10 @@ REFUSALS = {
     403: "This is someone else's business.",
     404: "There is no such program, allocation or offer.",
     409: "The request does not fit the program as it now stands.",
-    413: "The body, or a list in it, is over the limit.",
+    413: "The body, a list in it, or the program as a whole would be over a limit.",
     422: "The input is bad; `detail` names the cause.",
     429: "The token is over a limit on its rate.",
+    500: "The request cannot be carried out, and to retry would not help; `detail` names the cause.",
     503: "Kafka, Redis or the allocator is away. The request may yet take effect: retry it with its Idempotency-Key.",
 }
 

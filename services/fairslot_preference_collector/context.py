@@ -1,48 +1,20 @@
 """What a route is given: the collector, the caller's role, and a way to put a request on the log."""
 
-import asyncio
 import hashlib
-import math
 import secrets
-import time
-from collections import Counter
 from collections.abc import Awaitable, Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Annotated, Any
 
 from fastapi import Depends, Header, HTTPException, Path, Request, Response
-from limits import RateLimitItem
-from limits.storage import MemoryStorage
-from limits.strategies import FixedWindowRateLimiter
 
-from fairslot.errors import InputError, UnavailableError
+from fairslot.errors import InputError
 from fairslot.negotiation.state import Negotiation
 from fairslot.pipeline.tokens import Bearer
-from fairslot.settings import Settings
-from fairslot_preference_collector.gateway import Gateway
+from fairslot_preference_collector.collector import Collector
 from fairslot_schemas import log
 from fairslot_schemas.base import FcaName, Input
-
-
-@dataclass
-class Collector:
-    settings: Settings
-    connected: Gateway | None = None
-    stopping: asyncio.Event = field(default_factory=asyncio.Event)
-    streams: Counter[str] = field(default_factory=Counter)
-    _limiter: FixedWindowRateLimiter = field(default_factory=lambda: FixedWindowRateLimiter(MemoryStorage()))
-
-    @property
-    def gateway(self) -> Gateway:
-        if self.connected is None:
-            raise UnavailableError("the collector has not reached Kafka yet")
-        return self.connected
-
-    def limit(self, rate: RateLimitItem, bearer: Bearer, what: str) -> None:
-        if not self._limiter.hit(rate, what, bearer.subject):
-            wait = math.ceil(self._limiter.get_window_stats(rate, what, bearer.subject).reset_time - time.time())
-            raise HTTPException(429, f"too many {what}: the limit is {rate}", {"Retry-After": str(max(wait, 1))})
 
 
 async def _collector(request: Request) -> Collector:
@@ -83,11 +55,17 @@ async def _named_carrier(carrier: str, caller: Caller) -> str:
 NamedCarrier = Annotated[str, Depends(_named_carrier)]
 
 
-async def _state(fca: Fca, here: Here) -> Negotiation:
-    return await here.gateway.state(fca)
+async def _whole_state(fca: Fca, here: Here) -> Negotiation:
+    return await here.gateway.programs.state(fca)
 
 
-State = Annotated[Negotiation, Depends(_state)]
+async def _callers_state(fca: Fca, here: Here, caller: Caller) -> Negotiation:
+    return await here.gateway.programs.state(fca, caller.carrier)
+
+
+WholeState = Annotated[Negotiation, Depends(_whole_state)]
+State = Annotated[Negotiation, Depends(_callers_state)]
+"""A carrier's has only its own flights and slots. Neither has anyone's preferences."""
 
 
 async def require_true_flags(request: Request, body: Input) -> None:
@@ -109,12 +87,10 @@ def _confusions(sent: object, read: Any, path: str) -> Iterator[str]:
 
 @dataclass
 class Asker:
-    here: Here
-    caller: Caller
+    here: Collector
+    caller: Bearer
     request: Request
-    idempotency_key: Annotated[
-        str | None, Header(max_length=200, description="A request sent again with the same key takes effect once.")
-    ] = None
+    idempotency_key: str | None
 
     async def __call__(self, kind: type[log.Request], fca: str, **fields: Any) -> Response:
         for body in fields.values():
@@ -136,10 +112,23 @@ class Asker:
 
         async def event() -> log.LogEvent:
             stamps = {"id": request_id, "fca": fca, "at": datetime.now(UTC), "entropy": secrets.token_hex(32)}
+            stamps |= {"token": self.caller.token, "record_bytes": self.here.settings.max_record_bytes}
             return log.LOG_EVENT.validate_python(kind(**stamps | await fields()))
 
-        status, body = await self.here.gateway.ask(request_id, event)
+        status, body = await self.here.gateway.ask(request_id, fca, event)
         return Response(body, status, media_type="application/json" if body else None)
 
 
-Ask = Annotated[Asker, Depends()]
+async def _asker(
+    here: Here,
+    caller: Caller,
+    request: Request,
+    idempotency_key: Annotated[
+        str | None, Header(max_length=200, description="A request sent again with the same key takes effect once.")
+    ] = None,
+) -> Asker:
+    # As a class, FastAPI would make it on a thread.
+    return Asker(here, caller, request, idempotency_key)
+
+
+Ask = Annotated[Asker, Depends(_asker)]

@@ -1,22 +1,24 @@
 """What every request passes before a route sees it: its token, the limits, and the turning of faults into answers."""
 
 import time
+from contextlib import ExitStack
 
 import jwt
 from fastapi.responses import JSONResponse
 from limits import RateLimitItemPerSecond
-from redis import RedisError
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from fairslot.errors import InputError, UnavailableError
 from fairslot.negotiation.state import RefusalError
+from fairslot.pipeline.broker import RefusedRecordError
 from fairslot.pipeline.messages import MAX_INPUT_BYTES, MAX_VALUES, count_values
-from fairslot.pipeline.patience import TRANSIENT
+from fairslot.pipeline.patience import TRANSIENT, SetupError, cause
 from fairslot.pipeline.telemetry import REQUEST_SECONDS, REQUESTS, log
 from fairslot.pipeline.tokens import Bearer, bearer_of
-from fairslot_preference_collector.context import Collector
+from fairslot_preference_collector.collector import Collector
+from fairslot_preference_collector.turns import Turns
 
 
 async def authenticate(collector: Collector, headers: Headers) -> Bearer:
@@ -29,8 +31,7 @@ async def authenticate(collector: Collector, headers: Headers) -> Bearer:
         raise _unauthorized("the token has expired") from None
     except jwt.InvalidTokenError:
         raise _unauthorized("the token is not one of this fairslot's") from None
-    revoked_at = await collector.gateway.revoked_at(bearer.subject)
-    if revoked_at and bearer.issued_at <= revoked_at:
+    if (await collector.gateway.access(bearer.subject)).is_revoked(bearer.issued_at):
         raise _unauthorized("the token has been revoked")
     return bearer
 
@@ -45,30 +46,32 @@ def refusal(error: Exception) -> JSONResponse:
             return JSONResponse({"detail": error.detail}, error.status_code, error.headers)
         case RefusalError():
             return JSONResponse({"detail": str(error)}, error.status)
+        case RefusedRecordError(too_large=True):
+            return JSONResponse({"detail": str(error)}, 413)
+        case RefusedRecordError() | SetupError():
+            return JSONResponse({"detail": str(error)}, 500)
         case InputError():
             return JSONResponse({"detail": str(error)}, 422)
-    cause = (
-        error
-        if isinstance(error, UnavailableError)
-        else f"{'Redis' if isinstance(error, RedisError) else 'Kafka'} is away"
-    )
-    return JSONResponse({"detail": f"{cause}; try again, with the same Idempotency-Key"}, 503, {"Retry-After": "1"})
+    why = error if isinstance(error, UnavailableError) else cause(error)
+    return JSONResponse({"detail": f"{why}; try again, with the same Idempotency-Key"}, 503, {"Retry-After": "1"})
 
 
 class Door:
     def __init__(self, app: ASGIApp, collector: Collector) -> None:
         self._app, self._collector = app, collector
         self._rate = RateLimitItemPerSecond(collector.settings.requests_per_second)
+        self._turns = Turns()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
-        began, answering = time.perf_counter(), False
+        began, answering, body, turn = time.perf_counter(), False, _Body(receive), ExitStack()
 
         async def counted(message: Message) -> None:
             nonlocal answering
             if message["type"] == "http.response.start":
                 answering = True
+                turn.close()  # A stream, or a slow reader, holds up nothing.
                 # The route's pattern, not its path: users' text would make labels without end.
                 route = getattr(scope.get("route"), "path", "other")
                 REQUESTS.labels(route, message["status"]).inc()
@@ -77,14 +80,15 @@ class Door:
             await send(message)
 
         try:
-            if scope["path"].startswith("/v1/"):
-                await self._admit(scope)
-            await self._app(scope, _limited(receive), counted)
-        except (HTTPException, RefusalError, InputError, UnavailableError, *TRANSIENT) as error:
+            with turn:
+                if scope["path"].startswith("/v1/"):
+                    await self._admit(scope, body, turn)
+                await self._app(scope, body.receive, counted)
+        except (HTTPException, RefusalError, RefusedRecordError, InputError, UnavailableError, *TRANSIENT) as error:
             if not answering:
                 await refusal(error)(scope, receive, counted)
 
-    async def _admit(self, scope: Scope) -> None:
+    async def _admit(self, scope: Scope, body: "_Body", turn: ExitStack) -> None:
         headers = MutableHeaders(scope=scope)
         bearer = scope.setdefault("state", {})["bearer"] = await authenticate(self._collector, headers)
         self._collector.limit(self._rate, bearer, "requests")
@@ -93,26 +97,31 @@ class Door:
         # `curl -d` calls its JSON a form. No route takes a form, and no browser adds a bearer token by itself.
         if headers.get("content-type", "").startswith("application/x-www-form") or "content-type" not in headers:
             headers["content-type"] = "application/json"
+        if bearer.carrier is not None:
+            waited, end_turn = await self._turns.take(bearer.carrier, scope)
+            turn.callback(lambda: end_turn(body.values))
+            if waited:  # The token may have been revoked meanwhile, and for this very queue.
+                await authenticate(self._collector, headers)
 
 
 def _too_large() -> HTTPException:
     return HTTPException(413, f"the body is larger than the limit of {MAX_INPUT_BYTES:,} bytes")
 
 
-def _limited(receive: Receive) -> Receive:
+class _Body:
     """Counts a body as it arrives, since one that comes in chunks does not say its length."""
-    size = values = 0
 
-    async def counting() -> Message:
-        nonlocal size, values
-        message = await receive()
+    def __init__(self, receive: Receive) -> None:
+        self._receive = receive
+        self.size = self.values = 0
+
+    async def receive(self) -> Message:
+        message = await self._receive()
         chunk = message.get("body", b"")
-        size += len(chunk)
-        values += count_values(chunk)
-        if size > MAX_INPUT_BYTES:
+        self.size += len(chunk)
+        self.values += count_values(chunk)
+        if self.size > MAX_INPUT_BYTES:
             raise _too_large()
-        if values > MAX_VALUES:
+        if self.values > MAX_VALUES:
             raise HTTPException(413, f"the body has more than the limit of {MAX_VALUES:,} values")
         return message
-
-    return counting

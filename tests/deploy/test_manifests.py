@@ -40,6 +40,14 @@ def test_the_manifests_run_the_four_services_with_settings_that_exist(manifests)
     assert secret <= settings.as_environment().keys()
 
 
+def test_a_collector_gets_requests_through_an_outage_and_for_a_moment_after_it_is_told_to_end(manifests):
+    (deployment,) = (each for each in manifests if each["metadata"]["name"] == "fairslot-preference-collector")
+    (collector,) = deployment["spec"]["template"]["spec"]["containers"]
+    paths = {probe: collector[f"{probe}Probe"]["httpGet"]["path"] for probe in ("startup", "readiness", "liveness")}
+    assert paths == {"startup": "/readyz", "readiness": "/livez", "liveness": "/livez"}
+    assert collector["lifecycle"]["preStop"]["exec"]["command"][0] == "sleep"
+
+
 def test_prometheus_accepts_its_configuration():
     assert "6 rules found" in output_of("promtool", "check", "config", "deploy/prometheus/prometheus.yml")
 

@@ -11,9 +11,11 @@ from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
 from chaos.ledger import Api
 from chaos.sites import Replicated
 from chaos.waiting import until
-from fairslot.pipeline.broker import Broker, connection, read
-from fairslot.pipeline.messages import MAX_RECORD_BYTES, Message
+from fairslot.pipeline import topic_settings
+from fairslot.pipeline.broker import Broker
+from fairslot.pipeline.messages import Message
 from fairslot.pipeline.patience import patiently
+from fairslot.pipeline.reading import connection, read
 from fairslot.pipeline.store import Store
 from fairslot_schemas import FlightList, topics
 from tests.scenarios import at, flight
@@ -51,16 +53,28 @@ class Rig(Replicated):
         finally:
             replica.keep_alive = True
 
-    async def limit_records(self, size=MAX_RECORD_BYTES, topic=topics.PROGRAM_LOG):
-        """Has the broker refuse any larger record."""
+    @asynccontextmanager
+    async def configured(self, topic, **changes):
+        """The topic has these settings until the block ends."""
+        usual = topic_settings.wanted(topic, self.settings)
+        await self._configure(topic, usual | {name.replace("_", "."): str(value) for name, value in changes.items()})
+        try:
+            yield
+        finally:
+            await self._configure(topic, usual)
 
+    def failing(self, topic=topics.PROGRAM_LOG):
+        """Every write to the topic fails, as if the clocks were wrong: a fault that may pass."""
+        return self.configured(topic, message_timestamp_type="CreateTime", message_timestamp_before_max_ms=0)
+
+    async def _configure(self, topic, config):
         async def in_force():
             (answer,) = await self.admin.describe_configs([resource])
-            return answer.resources[0][4][0][1] == str(size)
+            return {name: value for name, value, *_ in answer.resources[0][4]} == config
 
-        resource = ConfigResource(ConfigResourceType.TOPIC, topic, {"max.message.bytes": str(size)})
+        resource = ConfigResource(ConfigResourceType.TOPIC, topic, config)
         await self.admin.alter_configs([resource])
-        await until("the broker has the new limit", in_force)
+        await until("the broker has the new settings", in_force)
         # It shows a change before it has applied it, but applies it before it shows the next.
         await self.broker.create_topics([topics.assignments(secrets.token_hex(4))])
 

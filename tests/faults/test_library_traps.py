@@ -14,9 +14,9 @@ from aiokafka import AIOKafkaProducer
 from chaos.launcher import Trap
 from fairslot.errors import UnavailableError
 from fairslot.pipeline import patience
-from fairslot.pipeline.broker import connection, reader
 from fairslot.pipeline.messages import Message, Received
 from fairslot.pipeline.partition import Partition
+from fairslot.pipeline.reading import connection, reader
 from fairslot.pipeline.service import Effects, Service
 from fairslot.pipeline.store import ALLOCATOR, INGEST
 from fairslot_schemas import topics
@@ -49,14 +49,12 @@ async def test_a_record_whose_handler_raises_is_neither_acknowledged_nor_stepped
 
 async def test_a_delivery_that_fails_is_not_committed_over_and_does_not_block_sigterm(rig, feed):
     failing = await feed.end()
-    await rig.limit_records(100)
-    async with rig.stopped(INGEST) as ingest:
+    async with rig.stopped(INGEST) as ingest, rig.failing():
         await feed.send(feed.listing(0))
         await eventually(lambda: not_ready(rig, ingest))
         ingest.send(SIGTERM)
         await eventually(lambda: not ingest.process.is_alive(), 10)
         assert ingest.process.exitcode == 0 and await feed.committed() <= failing
-        await rig.limit_records()
     assert await listed(feed) == ["A0"]
 
 
@@ -65,10 +63,9 @@ async def test_retries_are_bounded_and_a_producer_outlives_a_failed_batch(rig, f
     await rig.broker.create_topics([topic := topics.assignments(feed.fca)])
     publish = partial(rig.broker.publish, [Message(topic, feed.fca.encode(), b"x" * 200)])
     await publish()
-    await rig.limit_records(100, topic)
-    with pytest.raises(UnavailableError, match="could not publish"):
-        await patience.patiently("publish", publish)
-    await rig.limit_records(topic=topic)
+    async with rig.failing(topic):
+        with pytest.raises(UnavailableError, match=r"could not publish.*InvalidTimestamp"):
+            await patience.patiently("publish", publish)
     await publish()
     assert len(await feed.records(topic)) == 2
 
@@ -117,7 +114,7 @@ async def test_a_list_comes_before_a_later_request_even_while_ingest_is_being_re
         ingest.send(SIGKILL)
         await feed.send(feed.listing(0))
         opening = asyncio.create_task(feed.open())
-        # A revocation waits for the lists only so long, and then goes ahead.
+        # A revocation waits for no list.
         assert (await rig.api.send("DELETE", f"carriers/{feed.fca}/tokens")).status_code == 204
         assert not await feed.records()
     # Faust's default would keep the dead one's partitions from its replacement for 60 seconds.
@@ -175,16 +172,15 @@ async def test_a_backlog_of_large_lists_stays_on_the_broker(rig, feed):
     (ingest,) = rig.of(INGEST)
     memory = psutil.Process(ingest.process.pid).memory_info
     before = memory().rss
-    await rig.limit_records(100)
-    for number in range(200):
-        await feed.send(feed.listing(number) + b" " * 2**20)
 
     async def sees_the_backlog():
         return "fairslot_lag_records 200.0" in (await rig.http.get(f"{ingest.url}/metrics")).text
 
-    await eventually(sees_the_backlog)
-    grown = memory().rss - before
-    await rig.limit_records()
+    async with rig.failing():
+        for number in range(200):
+            await feed.send(feed.listing(number) + b" " * 2**20)
+        await eventually(sees_the_backlog)
+        grown = memory().rss - before
     assert len(await listed(feed)) == 200 and grown < 100 * 2**20
 
 

@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from fairslot.pipeline.broker import read
+from fairslot.pipeline.reading import read
 from fairslot_schemas import FlightList, topics
 from tests.command_line import run, run_json
 from tests.live import eventually

@@ -11,7 +11,8 @@ import pytest
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, errors
 from redis import AuthenticationError, Redis, RedisError
 
-from fairslot.pipeline.broker import Broker, connection, reader
+from fairslot.pipeline.broker import Broker
+from fairslot.pipeline.reading import connection, reader
 from fairslot.stack import Stack
 from fairslot.stack.stack import SERVICES
 from fairslot.stack.supervisor import Supervisor

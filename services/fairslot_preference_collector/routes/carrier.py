@@ -20,7 +20,7 @@ from fairslot_preference_collector.context import (
     Here,
     NamedCarrier,
     OwnCarrier,
-    State,
+    WholeState,
     require_true_flags,
 )
 from fairslot_schemas import Preferences, log
@@ -44,16 +44,17 @@ async def submit_preferences(carrier: NamedCarrier, fca: Fca, preferences: Prefe
 
 
 @router.get("/preferences/{carrier:path}")
-async def show_preferences(carrier: NamedCarrier, state: State) -> Preferences:
+async def show_preferences(carrier: NamedCarrier, fca: Fca, here: Here) -> Preferences:
+    state = await here.gateway.programs.state(fca, carrier, ("preferences", carrier))
     if (preferences := require_round(state).preferences.get(carrier)) is None:
         raise RefusalError("missing", f"{carrier} has submitted nothing")
     return preferences
 
 
 @router.post("/drafts", openapi_extra=_text_body("text/csv"))
-async def read_draft(carrier: OwnCarrier, state: State, request: Request) -> Preferences:
+async def read_draft(carrier: OwnCarrier, state: WholeState, here: Here, request: Request) -> Preferences:
     """Reads a CSV ranking or cost table as a submission, and submits nothing."""
-    draft = await asyncio.to_thread(parse_preferences, await request.body(), carrier)
+    draft = await here.compute(parse_preferences, await request.body(), carrier)
     if fault := misnamed_flights(carrier, draft.flights, state.known_flights):
         raise InputError(fault)
     return draft
@@ -61,20 +62,21 @@ async def read_draft(carrier: OwnCarrier, state: State, request: Request) -> Pre
 
 @router.post("/what-if")
 async def what_if(
-    carrier: OwnCarrier, state: State, draft: Preferences, here: Here, caller: Caller, request: Request
+    carrier: OwnCarrier, state: WholeState, draft: Preferences, here: Here, caller: Caller, request: Request
 ) -> Odds:
     """Each flight's odds in a fresh draw under this draft, as `priority` and as `volume`."""
     here.limit(WHAT_IFS, caller, "what-ifs")
     await require_true_flags(request, draft)
     if fault := misnamed_flights(carrier, draft.flights, state.known_flights):
         raise InputError(fault)
-    return await asyncio.to_thread(odds, state, carrier, draft)
+    return await here.compute(odds, state, carrier, draft)
 
 
 @router.get("/position")
-def show_position(carrier: OwnCarrier, state: State) -> Position:
+async def show_position(carrier: OwnCarrier, fca: Fca, here: Here) -> Position:
     """The carrier's whole position as of now."""
-    return views.positions(state, [carrier])[0]
+    state = await here.gateway.programs.state(fca, carrier, ("preferences", carrier))
+    return (await asyncio.to_thread(views.positions, state, [carrier]))[0]
 
 
 @router.post("/withdrawals", response_model=Position)
@@ -99,11 +101,11 @@ async def substitute_by_packet(
     carrier: OwnCarrier, fca: Fca, ask: Ask, revision: Annotated[int | None, Query(ge=0)] = None
 ) -> Response:
     """A substitution as an FAA packet. The packet's id serves as its Idempotency-Key."""
-    packet = await asyncio.to_thread(parse_packet, await ask.request.body())
+    packet = await ask.here.compute(parse_packet, await ask.request.body())
     ask.idempotency_key = packet.id
 
     async def fields() -> dict[str, Any]:
-        book = require_book(await ask.here.gateway.state(fca))
+        book = require_book(await ask.here.gateway.programs.state(fca))
         own = [flight for flight in book.flights.values() if flight.carrier == carrier]
         moves = packet.moves(own, {slot.name: slot.time for slot in book.slots})
         return {"carrier": carrier, "request": Substitution(moves=moves, revision=revision)}

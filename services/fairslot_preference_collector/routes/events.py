@@ -1,20 +1,22 @@
 """A carrier's topic over HTTP, as server-sent events."""
 
-import asyncio
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
+from contextlib import suppress
 from typing import Annotated
 
 from aiokafka import TopicPartition
 from fastapi import APIRouter, Header, Request
 from fastapi.responses import StreamingResponse
 from starlette.exceptions import HTTPException
+from starlette.types import Receive, Scope, Send
 
 from fairslot.errors import UnavailableError
-from fairslot.pipeline.broker import reader
 from fairslot.pipeline.patience import TRANSIENT
-from fairslot_preference_collector.context import Collector, Here, OwnCarrier
+from fairslot.pipeline.reading import reader
+from fairslot_preference_collector.collector import Collector
+from fairslot_preference_collector.context import Here, OwnCarrier
 from fairslot_preference_collector.door import authenticate
-from fairslot_preference_collector.gateway import KAFKA_SECONDS
+from fairslot_preference_collector.gateway import Gateway
 from fairslot_schemas import topics
 
 router = APIRouter(tags=["carrier"])
@@ -24,6 +26,13 @@ MOST_STREAMS = 50
 
 class EventStream(StreamingResponse):
     media_type = "text/event-stream"
+    on_close: Callable[[], None]
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        try:
+            await super().__call__(scope, receive, send)
+        finally:
+            self.on_close()
 
 
 @router.get("/events", response_class=EventStream)
@@ -33,25 +42,28 @@ async def follow_events(
     """Every `Position` on the carrier's topic, from the first or from after `Last-Event-ID`, and all to come."""
     if here.streams[carrier] >= MOST_STREAMS:
         raise HTTPException(429, f"a carrier has at most {MOST_STREAMS} open streams", {"Retry-After": "1"})
-    await here.gateway.flight_list_ends()  # Finds out that Kafka is away while we can still say so.
-    async with asyncio.timeout(2 * KAFKA_SECONDS):
-        await here.gateway.broker.create_topics([topics.assignments(carrier)])
+    gateway = here.gateway
+    await gateway.flight_list_ends()  # Finds out that Kafka is away while we can still say so.
+    await gateway.create_topic(carrier)
     headers = {"Cache-Control": "no-store", "X-Accel-Buffering": "no"}
-    return EventStream(_events(here, request, carrier, last_event_id + 1), headers=headers)
-
-
-async def _events(here: Collector, request: Request, carrier: str, offset: int) -> AsyncIterator[bytes]:
-    place = TopicPartition(topics.assignments(carrier), 0)
+    stream = EventStream(_events(here, gateway, request, carrier, last_event_id + 1), headers=headers)
+    # Counted while the carrier's other requests still wait their turn, so that no burst of them passes the limit.
     here.streams[carrier] += 1
-    try:
+    stream.on_close = lambda: here.streams.subtract([carrier])
+    return stream
+
+
+async def _events(
+    here: Collector, gateway: Gateway, request: Request, carrier: str, offset: int
+) -> AsyncIterator[bytes]:
+    place = TopicPartition(topics.assignments(carrier), 0)
+    # The token is void now, or a server is away. The client is told which when it connects again.
+    with suppress(HTTPException, UnavailableError, *TRANSIENT):
         async with reader(here.settings) as consumer:
             consumer.assign([place])
             consumer.seek(place, offset)
-            while not here.stopping.is_set():
+            while not gateway.refusal:
                 records = (await consumer.getmany(timeout_ms=1_000)).get(place, ())
                 await authenticate(here, request.headers)
-                yield b"".join(b"id: %d\ndata: %s\n\n" % (each.offset, each.value) for each in records) or b":\n"
-    except (HTTPException, UnavailableError, *TRANSIENT):
-        return  # The token is void now, or a server is away. The client is told which when it connects again.
-    finally:
-        here.streams[carrier] -= 1
+                events = (b"id: %d\ndata: %s\n\n" % (each.offset, each.value) for each in records if each.value)
+                yield b"".join(events) or b":\n"

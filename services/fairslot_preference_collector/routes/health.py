@@ -20,7 +20,7 @@ async def live() -> dict[str, str]:
 async def ready(here: Here) -> dict[str, str]:
     """Kafka and Redis answer, and tokens can be checked."""
     await here.gateway.flight_list_ends()
-    await here.gateway.revoked_at(MANAGER)
+    await here.gateway.access(MANAGER)
     return {"detail": "ready"}
 
 

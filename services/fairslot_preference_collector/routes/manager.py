@@ -10,11 +10,12 @@ from fairslot.allocation import allocate
 from fairslot.negotiation import views
 from fairslot.negotiation.decisions import require_plan
 from fairslot.negotiation.drawing import scenario
+from fairslot.negotiation.state import RefusalError
 from fairslot.pipeline.dead_letters import read_dead_letters
 from fairslot.pipeline.messages import to_adl
+from fairslot.pipeline.patience import KAFKA_SECONDS
 from fairslot_preference_collector.context import Ask, Fca, Here, State, manager_only
-from fairslot_preference_collector.gateway import KAFKA_SECONDS
-from fairslot_schemas import Allocation, FlightList, log
+from fairslot_schemas import Allocation, FlightList, log, topics
 from fairslot_schemas.positions import LiveAllocation, Record, Revision
 from fairslot_schemas.requests import Deadline, Plan, Trigger
 from fairslot_schemas.views import DeadLetter, ProgramStatus, SlotStatus
@@ -83,15 +84,20 @@ def under_rbs(state: State) -> Allocation:
 
 
 @router.get("/programs/{fca}/history")
-async def list_revisions(state: State) -> list[Revision]:
+async def list_revisions(fca: Fca, here: Here) -> list[Revision]:
     """The latest program's last 500 revisions."""
-    return list(state.history)
+    return list(await here.gateway.programs.view(fca, "history") or ())
 
 
 @router.get("/programs/{fca}/history/{revision}")
 async def show_revision(fca: Fca, revision: int, here: Here) -> Record:
     """What a revision changed. Its `draw` is left out, as that holds the carriers' preferences."""
-    return (await here.gateway.record(fca, revision)).model_copy(update={"draw": None})
+    record: Record | None = await here.gateway.programs.view(fca, "record", revision)
+    if record is None:
+        raise RefusalError(
+            "missing", f"revision {revision} is not in the recent history; {topics.RECORDS} has them all"
+        )
+    return record
 
 
 @router.get("/dead-letters")

@@ -19,8 +19,9 @@ async def list_programs(here: Here) -> list[str]:
 
 
 @router.get("/{fca}")
-async def show_program(state: State, caller: Caller) -> ProgramStatus:
-    return views.status(state, caller.carrier)
+async def show_program(fca: Fca, here: Here, caller: Caller) -> ProgramStatus:
+    status: ProgramStatus = await here.gateway.programs.view(fca, "status")
+    return status.model_copy(update={"submitted": tuple(c for c in status.submitted if caller.carrier in (None, c))})
 
 
 @router.get("/{fca}/shares", response_model=LiveShares)
