@@ -1,13 +1,15 @@
-"""`python -m chaos`. Exits with 1 if fairslot broke a promise."""
+"""`python -m chaos`. It always ends with a report, and exits with 1 if a promise broke or the run could not finish."""
 
 import argparse
 import asyncio
 import logging
 import shutil
+import signal
 import statistics
 import sys
 import tempfile
 import time
+import traceback
 from pathlib import Path
 
 import structlog
@@ -15,6 +17,9 @@ from pydantic_core import to_json
 
 from chaos.plan import KINDS, plan
 from chaos.run import Report, Run
+from chaos.waiting import causes
+
+STOP_SIGNALS = signal.SIGINT, signal.SIGTERM
 
 
 def main() -> None:
@@ -41,9 +46,32 @@ def main() -> None:
 
     say(f"starting; the data and the logs are in {folder}, and stay there if the run fails")
     faults = plan(options.faults, options.seed, [each for each in KINDS if each.kind in (options.only or [each.kind])])
-    report = asyncio.run(Run(options.seed, folder, say, options.acknowledge_early).carry_out(faults))
-    print(to_json(report).decode() if options.json else _summary(report))
-    if report.broken:
+    run = Run(options.seed, folder, say, options.acknowledge_early)
+
+    def print_report() -> None:
+        for number in STOP_SIGNALS:
+            signal.signal(number, signal.SIG_IGN)
+        print(to_json(run.report).decode() if options.json else _summary(run.report), flush=True)
+        for number in STOP_SIGNALS:
+            signal.signal(number, signal.SIG_DFL)
+
+    def on_signal(number: int, _: object) -> None:
+        # Closing in order could wait on a frozen server. Each supervisor's children end with us, however we end.
+        run.stop(f"stopped by {signal.Signals(number).name}")
+        print_report()
+        signal.raise_signal(number)
+
+    for number in STOP_SIGNALS:
+        signal.signal(number, on_signal)
+    # The report comes before the loop closes, which waits for every task and thread that a failure left behind.
+    with asyncio.Runner() as runner:
+        try:
+            runner.run(run.carry_out(faults))
+        except BaseException as error:
+            traceback.print_exc()
+            run.stop(causes(error))
+        print_report()
+    if run.report.broken or run.report.unfinished:
         sys.exit(1)
     shutil.rmtree(folder)
 
@@ -56,9 +84,9 @@ def _summary(report: Report) -> str:
         f"{report.faults.total()} faults; {report.inputs.total():,} acknowledged inputs, {report.events:,} events and "
         f"{report.repeats:,} repeats audited.",
         f"Services that ended by themselves and were restarted: {dict(report.gave_up) or 'none'}.",
-        *(f"BROKEN on {each}" for each in report.broken),
     ]
-    return "\n".join(lines if report.broken else [*lines, "Nothing was lost."])
+    failures = [f"BROKEN on {each}" for each in report.broken] + [f"UNFINISHED on {each}" for each in report.unfinished]
+    return "\n".join(lines + (failures or ["Nothing was lost."]))
 
 
 if __name__ == "__main__":

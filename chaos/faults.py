@@ -74,29 +74,33 @@ async def _away(site: Replicated, server: str, sign: Signals) -> AsyncIterator[N
         child.process.send_signal(sign)
     else:
         await asyncio.to_thread(site.servers.stop, [server], sign)
-    yield
-    child.process.send_signal(SIGCONT)
-    child.keep_alive = True
+    try:
+        yield
+    finally:
+        # After a failure too, as the harness's own clients would wait for the server while they close.
+        child.process.send_signal(SIGCONT)
+        child.keep_alive = True
     await until(f"{server} is back", partial(asyncio.to_thread, child.is_ready))
 
 
 async def _expect_503(scene: Scene[Replicated], server: str) -> None:
     """Of every collector: for a change from the first moment, and for a read once that has been refused."""
 
-    async def probe(api: str) -> None:
-        for method, path in (("POST", "programs/NOWHERE/compressions"), ("GET", "programs")):
-            began = time.monotonic()
-            while (status := (await scene.api.once(api, method, path)).status_code) == 200 and method == "GET":
-                if time.monotonic() - began > PROMPT_SECONDS:
-                    break
-                await asyncio.sleep(0.1)
-            if status != 503:
-                raise BrokenPromiseError(f"{method} {path} was answered {status} while {server} was away")
-            scene.timings[f"to a 503 without {server}"].append(took := time.monotonic() - began)
-            if took > PROMPT_SECONDS:
-                raise late(f"a 503 for {method} {path} without {server}", PROMPT_SECONDS)
+    async def expect(api: str) -> None:
+        async with scene.api.probe(api) as probe:
+            for method, path in (("POST", "programs/NOWHERE/compressions"), ("GET", "programs")):
+                began = time.monotonic()
+                while (status := (await probe.once(api, method, path)).status_code) == 200 and method == "GET":
+                    if time.monotonic() - began > PROMPT_SECONDS:
+                        break
+                    await asyncio.sleep(0.1)
+                if status != 503:
+                    raise BrokenPromiseError(f"{method} {path} was answered {status} while {server} was away")
+                scene.timings[f"to a 503 without {server}"].append(took := time.monotonic() - began)
+                if took > PROMPT_SECONDS:
+                    raise late(f"a 503 for {method} {path} without {server}", PROMPT_SECONDS)
 
-    await asyncio.gather(*map(probe, scene.site.apis))
+    await asyncio.gather(*map(expect, scene.site.apis))
 
 
 async def restart_broker(scene: Scene[Replicated]) -> None:
@@ -159,8 +163,9 @@ async def rewind_redis(scene: Scene[Replicated]) -> None:
 async def _expect_refusal(scene: Scene[Replicated], token: str) -> None:
     for api in scene.site.apis:
         await until("the collector listens", partial(scene.api.answers, f"{api}/livez"))
-        if (status := (await scene.api.once(api, "GET", "me", token)).status_code) not in (401, 503):
-            raise BrokenPromiseError(f"a revoked token was answered {status}")
+        async with scene.api.probe(api) as probe:
+            if (status := (await probe.once(api, "GET", "me", token)).status_code) not in (401, 503):
+                raise BrokenPromiseError(f"a revoked token was answered {status}")
 
 
 async def kill_one_of_three(scene: Scene[Replicated]) -> None:

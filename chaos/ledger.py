@@ -5,7 +5,8 @@ import random
 import secrets
 import time
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import AsyncIterator, Mapping
+from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
@@ -14,7 +15,7 @@ import httpx
 from pydantic_core import to_json
 
 from chaos.sites import Site
-from chaos.waiting import STUCK_SECONDS, BrokenPromiseError, late
+from chaos.waiting import STUCK_SECONDS, BrokenPromiseError, causes, late
 from fairslot_schemas import Flight
 
 
@@ -49,6 +50,21 @@ class Api:
     async def once(self, api: str, method: str, path: str, token: str | None = None, **more: Any) -> httpx.Response:
         headers = {"Authorization": f"Bearer {token or self._site.token}"} | more.pop("headers", {})
         return await self._http.request(method, f"{api}/v1/{path}", headers=headers, **more)
+
+    @asynccontextmanager
+    async def probe(self, api: str) -> AsyncIterator["Api"]:
+        """For one task's requests to a collector that must answer them all: a lost connection is a broken promise.
+
+        They get a pool of their own. In a shared one, httpcore may give a request an idle connection just as another
+        request closes it for its age, and the first then fails with a ReadError that is not the collector's doing.
+        """
+        # No TLS, so no certificates to load.
+        async with httpx.AsyncClient(timeout=self._http.timeout, verify=False, trust_env=False) as http:
+            try:
+                yield Api(self._site, http)
+            except httpx.TransportError as error:
+                request = f"{error.request.method} {error.request.url.path}"
+                raise BrokenPromiseError(f"the collector at {api} did not answer {request}: {causes(error)}") from error
 
     async def send(self, method: str, path: str, body: object = None, token: str | None = None) -> httpx.Response:
         """Tries any of the collectors, with one Idempotency-Key, until one gives an answer that stands."""

@@ -41,7 +41,8 @@ class Replica:
         if self.keep_alive and (status := self.process.exitcode) is not None:
             self.exits.append(status)
             if status not in (0, -signal.SIGKILL):
-                self.last_words.append(re.findall(r'"event": "([^":]*)', self.log.read_text())[-1])
+                said = re.findall(r'"event": "([^":]*)', self.log.read_text(errors="replace"))
+                self.last_words.append(said[-1] if said else f"status {status}")
             self._start()
 
     def send(self, sign: signal.Signals) -> None:

@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+import traceback
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -11,11 +12,13 @@ from typing import Any
 from chaos.plan import Fault
 from chaos.scene import Scene, staged
 from chaos.sites import Replicated, Site
-from chaos.waiting import BrokenPromiseError, until
+from chaos.waiting import STUCK_SECONDS, BrokenPromiseError, causes, until
 from fairslot.errors import UnavailableError
 
 FAULTS_A_SCENE = 50
 """After so many, a deployment is audited and replaced, so that a long run shows a loss soon after it happens."""
+HUNG_SECONDS = 10 * STUCK_SECONDS
+"""For one start, fault or audit. It ends a wait that has no deadline of its own."""
 
 
 @dataclass
@@ -29,6 +32,9 @@ class Report:
     gave_up: Counter[str] = field(default_factory=Counter)
     """Why services ended by themselves, to be restarted."""
     broken: list[str] = field(default_factory=list)
+    """The promises that fairslot broke: where, in which fault, and how."""
+    unfinished: list[str] = field(default_factory=list)
+    """Where the harness could not go on, and why. Such a deployment was not audited."""
 
     def add(self, scene: Scene[Any]) -> None:
         self.inputs += scene.ledger.kinds()
@@ -36,6 +42,9 @@ class Report:
         self.repeats += scene.audit.repeats
         for what, seconds in scene.timings.items():
             self.seconds[what] += seconds
+
+    def add_exits(self, scene: Scene[Any]) -> None:
+        """Of a scene that failed too, as they may be why."""
         self.gave_up.update(words for replica in scene.site.replicas for words in replica.last_words)
 
 
@@ -46,6 +55,8 @@ class Run:
     say: Callable[[str], None]
     acknowledge_early: bool = False
     report: Report = field(default_factory=Report)
+    _doing: dict[str, str] = field(default_factory=dict, init=False)
+    """For each deployment that is up."""
 
     async def carry_out(self, faults: Sequence[Fault]) -> Report:
         async with asyncio.TaskGroup() as group:
@@ -55,27 +66,59 @@ class Run:
                     group.create_task(self._in_turn(kind, lane, own[lane::lanes]))
         return self.report
 
+    def stop(self, cause: str) -> None:
+        """Puts in the report that the run ends here, and what each deployment was doing."""
+        places = [f"{name}, {doing}" for name, doing in self._doing.items()]
+        self.report.unfinished += [f"{place}: {cause}" for place in places or ["the run"]]
+
     async def _in_turn(self, kind: type[Site], lane: int, faults: Sequence[Fault]) -> None:
         for first in range(0, len(faults), FAULTS_A_SCENE):
             name = f"{kind.__name__}-{lane}-{first}"
             try:
-                async with staged(kind(self.folder / name, self.acknowledge_early), f"{self.seed} {name}") as scene:
-                    for fault in faults[first : first + FAULTS_A_SCENE]:
-                        await self._strike(scene, fault)
-                    await until("every FCA has had a whole program", lambda: all(n.programs for n in scene.negotiators))
-            except* (BrokenPromiseError, UnavailableError) as errors:
-                for error in errors.exceptions:
-                    self.report.broken.append(f"{name}: {error}")
-                    self.say(f"BROKEN on {name}: {error}")
+                await self._play(kind, name, faults[first : first + FAULTS_A_SCENE])
+            # Nothing cancels a lane but a library, and its task group would take that for a good end.
+            except (Exception, BaseExceptionGroup, asyncio.CancelledError) as error:
+                self._fail(name, error)
             else:
-                self.report.add(scene)
                 self.say(f"audit of {name}: nothing lost")
+            del self._doing[name]
 
-    async def _strike(self, scene: Scene[Any], fault: Fault) -> None:
-        self.report.faults[fault.kind] += 1
-        self.say(f"{self.report.faults.total():4} {fault} ({scene.site.folder.name})")
-        began = time.monotonic()
-        targets: list[tuple[str, ...]] = [(service,) for service in fault.services] or [()]
-        await asyncio.gather(*(fault.strike(scene, *target) for target in targets))
-        await scene.recovery()
-        scene.timings[f"{fault.kind}, until all is well"].append(time.monotonic() - began)
+    async def _play(self, kind: type[Site], name: str, faults: Sequence[Fault]) -> None:
+        def begin(doing: str) -> None:
+            self._doing[name] = doing
+            watchdog.reschedule(asyncio.get_running_loop().time() + HUNG_SECONDS)
+
+        async with asyncio.timeout(None) as watchdog:
+            begin("while starting")
+            async with staged(kind(self.folder / name, self.acknowledge_early), f"{self.seed} {name}") as scene:
+                try:
+                    for fault in faults:
+                        self.report.faults[fault.kind] += 1
+                        self.say(f"{self.report.faults.total():4} {fault} ({name})")
+                        begin(f"in fault {self.report.faults.total()} ({fault})")
+                        await _strike(scene, fault)
+                    begin("in the audit")
+                    await until("every FCA has had a whole program", lambda: all(n.programs for n in scene.negotiators))
+                finally:
+                    self.report.add_exits(scene)
+        self.report.add(scene)
+
+    def _fail(self, name: str, error: BaseException) -> None:
+        place = f"{name}, {self._doing[name]}"
+        if isinstance(error, BaseExceptionGroup):
+            for each in error.exceptions:
+                self._fail(name, each)
+        elif isinstance(error, BrokenPromiseError | UnavailableError):
+            self.report.broken.append(f"{place}: {error}")
+            self.say(f"BROKEN on {place}: {error}")
+        else:
+            self.report.unfinished.append(f"{place}: {causes(error)}")
+            self.say(f"UNFINISHED on {place}:\n{''.join(traceback.format_exception(error))}")
+
+
+async def _strike(scene: Scene[Any], fault: Fault) -> None:
+    began = time.monotonic()
+    targets: list[tuple[str, ...]] = [(service,) for service in fault.services] or [()]
+    await asyncio.gather(*(fault.strike(scene, *target) for target in targets))
+    await scene.recovery()
+    scene.timings[f"{fault.kind}, until all is well"].append(time.monotonic() - began)

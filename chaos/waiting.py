@@ -1,4 +1,4 @@
-"""Deadlines, and what it means to miss one."""
+"""Deadlines, what it means to miss one, and how a failure is told."""
 
 import asyncio
 import os
@@ -19,6 +19,15 @@ class BrokenPromiseError(Exception):
 def late(what: str, seconds: float) -> BrokenPromiseError:
     """Gives the load, as a machine that is overloaded misses deadlines too."""
     return BrokenPromiseError(f"not within {seconds:g} s: {what} (load {os.getloadavg()[0]:.1f})")
+
+
+def causes(error: BaseException | None) -> str:
+    """The error and those behind it, as many say nothing by themselves: `ReadError()` may be a reset, or not."""
+    chain: list[BaseException] = []
+    while error and error not in chain:
+        chain.append(error)
+        error = error.__cause__ or error.__context__
+    return ", from ".join(dict.fromkeys(f"{type(each).__name__}: {each}".removesuffix(": ") for each in chain))
 
 
 async def until(what: str, condition: Callable[[], Awaitable[object] | bool], seconds: float = STUCK_SECONDS) -> float:
