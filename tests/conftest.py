@@ -11,6 +11,13 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _receipts_out_of_the_home_folder(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("FAIRSLOT_RECEIPTS", str(tmp_path_factory.mktemp("receipts")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def public_data():
     """Other people's files, which the project does not carry: see docs/development.md."""

@@ -6,6 +6,7 @@ Whatever is sent, the notes stay bounded. Lines that do not fit are summed up, s
 import hashlib
 import json
 from dataclasses import dataclass, field, replace
+from functools import reduce
 from typing import TypeVar
 
 from pydantic import BaseModel
@@ -72,8 +73,7 @@ def trace(provenance: Provenance, event: log.ProgramEvent, outcome: Outcome) -> 
 def trace_in_full(provenance: Provenance, event: log.ProgramEvent, outcome: Outcome) -> Provenance:
     """`trace`, with no line summed up."""
     # The records come first: an event that meets a deadline takes effect only after that draw.
-    for record in outcome.records:
-        provenance = _note_record(provenance, record)
+    provenance = reduce(note_record, outcome.records, provenance)
     if isinstance(outcome.answer, RefusalError):
         return provenance
     match event:
@@ -121,7 +121,7 @@ def _end(provenance: Provenance) -> Provenance:
     return Provenance(ended=(*provenance.ended, _with(program, draws=draws)))
 
 
-def _note_record(provenance: Provenance, record: Record) -> Provenance:
+def note_record(provenance: Provenance, record: Record) -> Provenance:
     program = provenance.program
     if program and record.reason == "proposal":
         return replace(provenance, program=_with(program, proposals=program.proposals + 1))

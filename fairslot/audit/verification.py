@@ -1,25 +1,20 @@
 """Folds an exported log again, and compares all that follows from it with what was published."""
 
 import json
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
 from fairslot.allocation import check
-from fairslot.errors import InputError
+from fairslot.audit.history import History
+from fairslot.audit.review import Review
 from fairslot.negotiation.decisions import decide, untouched
-from fairslot_schemas.base import describe
-from fairslot_schemas.log import LOG_EVENT, AccessEvent, ProgramEvent
+from fairslot.negotiation.outcome import Outcome
+from fairslot_schemas.audit import KeptReceipt, ProgramSummary
 from fairslot_schemas.positions import Record, RevealedSeed
-
-FORMAT, VERSION = "fairslot-history", 1
-
-_Key = tuple[int, str | None]
-"""A revision, and the carrier that was told; None for the record."""
 
 
 @dataclass
@@ -31,33 +26,67 @@ class Verdict:
     draws: dict[int, RevealedSeed] = field(default_factory=dict)
     """The binding draws, by revision."""
     difference: str | None = None
+    """The first between what the log gives and what was published. Nothing after it is looked at."""
+    faults: list[str] = field(default_factory=list)
+    """Where the log and carriers' receipts disagree."""
+    remarks: list[str] = field(default_factory=list)
+    program: ProgramSummary | None = None
+    """The one that is still open."""
+    ended: tuple[ProgramSummary, ...] = ()
+    abridged: list[int] = field(default_factory=list)
+    """The revisions whose records were too large to publish in full."""
+    receipts: int = 0
+    """How many were compared."""
+
+    @property
+    def verified(self) -> bool:
+        return self.difference is None and not self.faults
 
 
-def verify(lines: Iterable[str]) -> Verdict:
-    fca, events, published = _read(lines)
-    verdict = Verdict(fca, len(events))
-    verdict.difference = next(_differences(verdict, events, published), None)
+def verify(lines: Iterable[str], receipts: Iterable[KeptReceipt] | None = None) -> Verdict:
+    with closing(History(lines)) as history:
+        verdict, review = Verdict(history.fca, history.event_count), Review(history.fca, history.tokens, receipts)
+        verdict.difference = next(_differences(verdict, history, review), None)
+    if verdict.difference is None:
+        review.finish()
+    verdict.faults, verdict.remarks, verdict.receipts = review.faults, review.remarks, review.compared
+    verdict.program, verdict.ended = review.provenance.program, review.provenance.ended
     return verdict
 
 
-def _differences(verdict: Verdict, events: list[ProgramEvent], published: dict[_Key, list[Any]]) -> Iterator[str]:
+def _differences(verdict: Verdict, history: History, review: Review) -> Iterator[str]:
     state = untouched(verdict.fca)
-    for event in events:
-        outcome = decide(state, event)
+    for event in history.events():
+        try:
+            outcome = decide(state, event)
+        except Exception as error:  # The allocator goes on from the same state, whatever the error.
+            review.remarks.append(f"event {event.id!r} could not be decided, so it changed nothing: {error!r:.200}")
+            continue
         state = outcome.state
+        review.follow(event, outcome)
         for record in outcome.records:
-            where = f"revision {record.revision} ({record.reason})"
-            yield from _compare(f"{where}, in its record", record, published.pop((record.revision, None), []))
-            for position in (each for each in outcome.positions if each.revision == record.revision):
-                copies = published.pop((record.revision, position.carrier), [])
-                yield from _compare(f"{where}, in what {position.carrier} was told", position, copies)
-                verdict.positions += 1
-            yield from (f"{where} breaks a rule: {fault}" for fault in _broken_rules(record))
-            verdict.revisions += 1
-            if record.draw and record.allocation and record.reason != "proposal":
-                verdict.draws[record.revision] = record.allocation.lottery
-    for revision, carrier in sorted(published, key=lambda key: key[0]):
+            yield from _in_revision(verdict, history, record, outcome)
+    if stray := history.first_untaken():
+        revision, carrier = stray
         yield f"revision {revision} was published to {carrier or 'the records'}, but does not follow from the log"
+
+
+def _in_revision(verdict: Verdict, history: History, record: Record, outcome: Outcome) -> Iterator[str]:
+    where, copies = f"revision {record.revision} ({record.reason})", history.take(record.revision, None)
+    abridged = [copy for copy in copies if copy.get("abridged") is True]
+    if abridged:
+        verdict.abridged.append(record.revision)
+        yield from _compare(f"{where}, in its abridged record", record.abridge(), abridged)
+    if (whole := [copy for copy in copies if copy not in abridged]) or not abridged:
+        yield from _compare(f"{where}, in its record", record, whole)
+    for position in (each for each in outcome.positions if each.revision == record.revision):
+        told = history.take(record.revision, position.carrier)
+        yield from _compare(f"{where}, in what {position.carrier} was told", position, told)
+        verdict.positions += 1
+    yield from (f"{where} breaks a rule: {fault}" for fault in _broken_rules(record))
+    verdict.revisions += 1
+    if record.draw and record.allocation and record.reason != "proposal":
+        verdict.draws[record.revision] = record.allocation.lottery
 
 
 def _broken_rules(record: Record) -> list[str]:
@@ -73,7 +102,9 @@ def _compare(where: str, expected: BaseModel, copies: list[Any]) -> Iterator[str
     for copy in copies:
         # Through the model, which fills in the fields that have been added since it was published.
         with suppress(ValidationError):
-            copy = expected.model_validate(copy).model_dump(mode="json")
+            if (parsed := expected.model_validate(copy)) == expected:
+                continue
+            copy = parsed.model_dump(mode="json")
         yield from (f"{where}: {found}" for found in _walk("", expected.model_dump(mode="json"), copy))
 
 
@@ -93,38 +124,3 @@ def _walk(path: str, expected: Any, found: Any) -> Iterator[str]:
             yield f"{path} has {len(found)} entries, but the log gives {len(expected)}"
     else:
         yield f"{path} is {json.dumps(found):.100}, but the log gives {json.dumps(expected):.100}"
-
-
-def _read(lines: Iterable[str]) -> tuple[str, list[ProgramEvent], dict[_Key, list[Any]]]:
-    fca: str | None = None
-    events: list[ProgramEvent] = []
-    published: dict[_Key, list[Any]] = defaultdict(list)
-    for number, line in enumerate(lines, 1):
-        try:
-            match json.loads(line) if line.strip() else None:
-                case None:
-                    pass
-                case {"format": "fairslot-history", "version": version, "fca": str(name)} if fca is None:
-                    if version != VERSION:
-                        raise InputError(f"has version {version!r:.20} of the format; a newer fairslot reads it")
-                    fca = name
-                case _ if fca is None:
-                    raise InputError("is not a history; `fairslot export` writes one")
-                case {"event": event}:
-                    if not isinstance(event := LOG_EVENT.validate_python(event), AccessEvent):
-                        events.append(event)
-                case {"record": {"revision": int(revision)} as record}:
-                    published[revision, None].append(record)
-                case {"position": {"revision": int(revision), "carrier": str(carrier)} as position}:
-                    published[revision, carrier].append(position)
-                case _:
-                    raise InputError(f"line {number} is not an event, a record or a position")
-        except ValidationError as error:
-            raise InputError(f"line {number}: {describe(error)}") from None
-        except (json.JSONDecodeError, RecursionError) as error:
-            raise InputError(
-                f"line {number} is not JSON, so this is not a history from `fairslot export`: {error}"
-            ) from None
-    if fca is None or not events:
-        raise InputError("has no events")
-    return fca, events, published

@@ -1,20 +1,27 @@
 """`fairslot export` and `fairslot verify`."""
 
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from dataclasses import asdict
 from pathlib import Path
+from shutil import copyfileobj
+from tempfile import TemporaryFile
 from typing import Annotated
 
 import typer
 
 from fairslot.commands._broker import with_broker
-from fairslot.commands._output import AsJson, print_json, print_table, stderr, stdout
+from fairslot.commands._output import AsJson, print_json, stderr
 from fairslot.commands._signals import exit_on_signals
 from fairslot.errors import InputError
 from fairslot.settings import Settings
 
 commands = typer.Typer()
+
+Receipts = Annotated[
+    list[Path] | None, typer.Option(metavar="PATH", help="A file or folder of receipts to compare. May be repeated.")
+]
+Strict = Annotated[bool, typer.Option("--strict", help="Exit with 1 on a remark too.")]
 
 
 @commands.command(rich_help_panel="Audit")
@@ -35,37 +42,36 @@ def export(
             if not (data_dir / "stack.json").is_file():
                 raise InputError(f"--data-dir {data_dir} is not a folder that fairslot has run on")
             settings = exits.enter_context(Stack(data_dir, progress=stderr.print)).settings
-        text = b"\n".join(with_broker(settings, lambda broker: history(broker, fca))) + b"\n"
-    try:
-        output.write_bytes(text) if output else sys.stdout.buffer.write(text)
-    except OSError as error:
-        raise InputError(f"{output}: cannot be written: {error.strerror}") from None
+        # By way of a draft, so that an export which fails halfway leaves no half of a history.
+        draft = exits.enter_context(TemporaryFile())
+        with_broker(settings, lambda broker: history(broker, fca, draft))
+        draft.seek(0)
+        try:
+            with output.open("wb") if output else nullcontext(sys.stdout.buffer) as stream:
+                copyfileobj(draft, stream)
+        except OSError as error:
+            raise InputError(f"{output or 'standard output'}: cannot be written: {error.strerror}") from None
 
 
 @commands.command(rich_help_panel="Audit")
 def verify(
-    file: Annotated[Path, typer.Argument(help="From `fairslot export`; - for standard input.")], as_json: AsJson = False
+    file: Annotated[Path, typer.Argument(help="From `fairslot export`; - for standard input.")],
+    as_json: AsJson = False,
+    receipts: Receipts = None,
+    strict: Strict = False,
 ) -> None:
     """Recompute a program's whole history, and name the first difference. Exits with 1 if there is one."""
+    from fairslot.audit import history
+    from fairslot.audit.receipts import read
     from fairslot.audit.verification import verify as fold_again
+    from fairslot.commands._findings import show_verdict
     from fairslot.files.report import naming
-    from fairslot.files.source import open_source
-    from fairslot.files.text import decode
 
+    kept = read(None, *receipts) if receipts else None
     with naming(file):
-        # Not splitlines, which also breaks at separators that a call sign may hold.
-        verdict = fold_again(decode(open_source(file).read()).split("\n"))
+        verdict = fold_again(history.lines_of(file), kept)
     if as_json:
-        print_json({"verified": verdict.difference is None} | asdict(verdict))
-    elif verdict.difference:
-        stdout.print(f"NOT verified: {verdict.difference}", soft_wrap=True)
+        print_json({"verified": verdict.verified} | asdict(verdict))
     else:
-        draws = (
-            (at, draw.seed, draw.commitment or "none: supplied by the manager") for at, draw in verdict.draws.items()
-        )
-        print_table("Draws", ("revision", "seed", "commitment"), draws)
-        counts = f"{verdict.revisions:,} revisions and {verdict.positions:,} carriers' events"
-        stdout.print(
-            f"Verified: the {verdict.events:,} events of {verdict.fca} give exactly its {counts}.", soft_wrap=True
-        )
-    raise typer.Exit(1 if verdict.difference else 0)
+        show_verdict(verdict)
+    raise typer.Exit(0 if verdict.verified and not (strict and verdict.remarks) else 1)

@@ -6,14 +6,16 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from fairslot.commands._live import Api, FcaName, time_in, with_api
-from fairslot.commands._output import print_json, print_table, stdout
+from fairslot.commands._output import print_json, print_table, stderr, stdout
 from fairslot.commands._signals import exit_on_signals
+from fairslot.commands.audit import Receipts, Strict
 from fairslot.errors import InputError
 from fairslot.files.json_file import is_json, read_json
 from fairslot.files.report import naming
 from fairslot.files.source import open_source
 from fairslot.formats.preferences import parse_preferences
 from fairslot_schemas import Preferences
+from fairslot_schemas.audit import Audit, KeptReceipt
 from fairslot_schemas.positions import Position
 from fairslot_schemas.preferences import Policy
 
@@ -49,14 +51,23 @@ def submit(
     fca: FcaName,
     file: Draft = None,
     policy: Annotated[Policy | None, typer.Option(help="In place of the file's.")] = None,
+    receipts: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Where to keep the receipt, in place of FAIRSLOT_RECEIPTS.")
+    ] = None,
     *,
     api: Api,
 ) -> None:
-    """Replace the carrier's preferences."""
+    """Replace the carrier's preferences, and keep the receipt on this machine for `audit`."""
+    from fairslot.audit.receipts import keep
+
     if not (file or policy):
         raise InputError("give a file of preferences, --policy or both")
     draft = _draft(file, policy)
     receipt = api.as_carrier(lambda carrier: carrier.submit(fca, draft))
+    try:
+        keep(KeptReceipt(receipt=receipt, preferences=draft), receipts)
+    except InputError as error:
+        stderr.print(f"The submission counts, but an audit will miss its receipt: {error}", soft_wrap=True)
     if api.as_json:
         print_json(receipt)
     else:
@@ -199,21 +210,37 @@ def retract(fca: FcaName, offer: Annotated[str, typer.Argument(help="The offer's
 
 @actions.command()
 @with_api
+def tokens(*, api: Api) -> None:
+    """List the tokens that the manager has issued for the carrier. Whoever has one can act in its name."""
+    from fairslot.commands._findings import show_tokens
+
+    identity = api.as_carrier(lambda carrier: carrier.whoami())
+    if identity.carrier is None:
+        raise InputError("this is the manager's token; give a carrier's")
+    print_json(identity) if api.as_json else show_tokens(identity)
+
+
+@actions.command()
+@with_api
 def audit(
     fca: FcaName,
     commitment: Annotated[str | None, typer.Option(help="The commitment that you noted before the draw.")] = None,
+    receipts: Receipts = None,
+    strict: Strict = False,
     *,
     api: Api,
 ) -> None:
-    """Check the seed of the latest draw, and the carrier's own turns in it. Exits with 1 on a fault."""
-    from fairslot.audit.own_turns import check_transcript
+    """Check the draws behind the allocation in force, and the preferences used. Exits with 1 on a fault."""
+    from fairslot.audit.carrier import audit as look_into
+    from fairslot.audit.receipts import read
+    from fairslot.commands._findings import show_audit
 
-    transcript = api.as_carrier(lambda carrier: carrier.transcript(fca))
-    faults, lottery = check_transcript(transcript, commitment), transcript.lottery
-    if api.as_json:
-        print_json({"verified": not faults, "faults": faults, "transcript": transcript})
-    else:
-        seed = "was supplied by the manager" if lottery.supplied else f"fits the commitment {lottery.commitment}"
-        sound = f"Seed {lottery.seed} {seed}, and gives the {len(transcript.turns)} turns of {transcript.carrier}."
-        stdout.print("\n".join(f"NOT verified: {fault}" for fault in faults) or sound, soft_wrap=True)
-    raise typer.Exit(1 if faults else 0)
+    async def check(carrier: "Carrier") -> Audit:
+        code = (await carrier.whoami()).carrier
+        kept = [each for each in read(fca, *receipts or ()) if each.receipt.carrier == code]
+        # An empty default folder says nothing: the carrier may have submitted from somewhere else.
+        return await look_into(carrier, fca, kept if kept or receipts else None, commitment=commitment)
+
+    found = api.as_carrier(check)
+    print_json(found) if api.as_json else show_audit(found)
+    raise typer.Exit(1 if found.faults or (strict and found.remarks) else 0)

@@ -9,6 +9,7 @@ from fairslot_schemas.base import Output
 from fairslot_schemas.flights import Flight
 from fairslot_schemas.positions import RevealedSeed
 from fairslot_schemas.preferences import Preferences
+from fairslot_schemas.views import Identity, Receipt
 
 
 class Ticket(Output):
@@ -115,3 +116,28 @@ class Transcript(Output):
     turns: tuple[OwnTurn, ...]
     lineage: Lineage | None = None
     """As of now, whichever draw this transcript is of."""
+
+
+class KeptReceipt(Output):
+    """A carrier's own note of a submission. A file of receipts has one on each line."""
+
+    format: Literal["fairslot-receipt"] = "fairslot-receipt"
+    version: Literal[1] = 1
+    receipt: Receipt
+    preferences: Preferences
+    """As they were sent."""
+
+
+class Audit(Output):
+    """What a carrier found, on its own machine, of the allocation in force."""
+
+    verified: bool
+    """There is no fault. There may still be remarks."""
+    faults: tuple[str, ...]
+    remarks: tuple[str, ...]
+    """What the manager was free to do, but the carrier should know; and what could not be checked."""
+    receipts: int
+    """How many of the carrier's receipts were compared."""
+    identity: Identity
+    transcript: Transcript
+    """Of the draw in force."""
