@@ -10,7 +10,9 @@ import { Changes } from "./changes.js";
 import { Flights } from "./flights.js";
 import { Offers, OpenSlots } from "./holdings.js";
 import { Preferences } from "./preferences.js";
+import { Receipts, useReceipts } from "./receipts.js";
 import { Share, Submission } from "./share.js";
+import { OtherTokens } from "./tokens.js";
 
 async function load(carrier, status, route) {
   // First, so that an action is never sent with a newer revision than that of the flights on the screen.
@@ -29,6 +31,7 @@ export function CarrierPage({ place }) {
   const program = live.value;
   /** Null while there are no edits. It is kept here so that it outlives a look at the other tab. */
   const [draft, setDraft] = useState(null);
+  const receipts = useReceipts(place.carrier, place.fca);
 
   const views = [
     {
@@ -39,10 +42,13 @@ export function CarrierPage({ place }) {
     {
       name: "preferences",
       title: "Preferences",
-      show: () => html`<${Preferences} program=${program} edited=${draft} onEdit=${setDraft} />`,
+      show: () => html`
+        <${Preferences} program=${program} edited=${draft} onEdit=${setDraft} onReceipt=${receipts.keep} />
+      `,
     },
   ];
   const side = () => html`
+    <${OtherTokens} carrier=${place.carrier} />
     <${Share} program=${program} />
     ${program.status.plan && html`<${Submission} program=${program} edited=${Boolean(draft)} />`}
     ${program.status.stage === "allocated" &&
@@ -52,6 +58,7 @@ export function CarrierPage({ place }) {
       <${Offers} program=${program} />
       <${Changes} flights=${program.flights} />
     `}
+    <${Receipts} receipts=${receipts} />
   `;
   return html`<${Shell} place=${place} program=${live} side=${side} views=${views} />`;
 }

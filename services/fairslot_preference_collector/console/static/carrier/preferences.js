@@ -26,9 +26,9 @@ const HINTS = {
   costs: "A flight takes no slot past its longest delay, in minutes. Those with none come last.",
 };
 
-export function Preferences({ program, edited, onEdit }) {
+export function Preferences({ program, edited, onEdit, onReceipt }) {
   if (program.status.plan && program.flights.length)
-    return html`<${Editor} program=${program} edited=${edited} onEdit=${onEdit} />`;
+    return html`<${Editor} program=${program} edited=${edited} onEdit=${onEdit} onReceipt=${onReceipt} />`;
   const title = program.status.plan ? "No flights of yours" : "No program is open";
   return html`
     <div class="panel fill">
@@ -37,7 +37,7 @@ export function Preferences({ program, edited, onEdit }) {
   `;
 }
 
-function Editor({ program, edited, onEdit }) {
+function Editor({ program, edited, onEdit, onReceipt }) {
   const { route, flights, carrier, submission, status } = program;
   const { run, busy, blocked, refusal, dismiss } = useAction();
   const submitted = useMemo(() => draftOf(submission, flights), [submission, flights]);
@@ -54,7 +54,8 @@ function Editor({ program, edited, onEdit }) {
   async function submit() {
     const sent = await run(async () => {
       if (fault) throw new Error(fault);
-      await act("PUT", route + path`/preferences/${carrier}`, { policy: draft.policy, ...order });
+      const preferences = { policy: draft.policy, ...order };
+      onReceipt(await act("PUT", route + path`/preferences/${carrier}`, preferences), preferences);
       return status.stage === "allocated"
         ? "Submitted. It counts from the next revision or compression."
         : "Submitted.";
