@@ -102,7 +102,7 @@ def _compare(where: str, expected: BaseModel, copies: list[Any]) -> Iterator[str
     for copy in copies:
         # Through the model, which fills in the fields that have been added since it was published.
         with suppress(ValidationError):
-            if (parsed := expected.model_validate(copy)) == expected:
+            if (parsed := expected.model_validate(copy)).model_dump() == expected.model_dump():
                 continue
             copy = parsed.model_dump(mode="json")
         yield from (f"{where}: {found}" for found in _walk("", expected.model_dump(mode="json"), copy))
