@@ -26,7 +26,7 @@ NARROW = (
 OURS = """
 import datetime, sys
 from fairslot.formats.options import ReadOptions
-from fairslot.formats.traffic import read_schedule
+from fairslot.formats.traffic_file import read_schedule
 legs, report = read_schedule(sys.argv[1], ReadOptions(date=datetime.date(2025, 7, 18)))
 assert len(legs) > 19_000 and not report.unusable
 """

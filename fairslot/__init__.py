@@ -9,12 +9,29 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from fairslot.allocation import Allocator, allocate, check, fair_shares
-    from fairslot.errors import InputError, UnavailableError
-    from fairslot.formats.scenario import read_scenario
+    from fairslot.data import demo_day
+    from fairslot.errors import InputError, InputWarning, UnavailableError
+    from fairslot.reading import allocation_table, read_flights, read_scenario
 
-__all__ = ["Allocator", "InputError", "UnavailableError", "allocate", "check", "fair_shares", "read_scenario"]
+__all__ = [
+    "Allocator",
+    "InputError",
+    "InputWarning",
+    "UnavailableError",
+    "allocate",
+    "allocation_table",
+    "check",
+    "demo_day",
+    "fair_shares",
+    "read_flights",
+    "read_scenario",
+]
 
-_HOMES = {"read_scenario": "formats.scenario", "InputError": "errors", "UnavailableError": "errors"}
+_HOMES = {
+    "demo_day": "data",
+    **dict.fromkeys(("InputError", "InputWarning", "UnavailableError"), "errors"),
+    **dict.fromkeys(("allocation_table", "read_flights", "read_scenario"), "reading"),
+}
 
 
 def __getattr__(name: str) -> object:

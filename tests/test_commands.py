@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
+from fairslot import read_scenario
 from fairslot.allocation import Allocator, fair_shares
 from fairslot.data import demo_day
-from fairslot.formats.scenario import read_scenario
 from tests.command_line import run, run_json
 from tests.formats.samples import ADL, TFMDATA
 

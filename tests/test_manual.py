@@ -56,10 +56,15 @@ async def test_the_example_negotiation_runs(fairslot_stack, capsys):
     assert (len(steps["dialled down"]), len(steps["dialled up"])) == (4, 9)
 
 
-def test_the_readmes_python_runs(monkeypatch, capsys):
-    monkeypatch.chdir(ROOT)
-    exec(blocks("README.md", "python")[0], {})
-    assert "premium" in capsys.readouterr().out
+@pytest.mark.filterwarnings("error::fairslot.InputWarning")
+def test_the_readmes_python_allocates_a_real_day():
+    exec(blocks("README.md", "python")[0], names := {})
+    assert dict(names["frame"].status.value_counts()) == {"assigned": 122, "unassigned": 39, "cancelled": 45}
+
+
+def test_the_python_on_files_runs():
+    exec(blocks("docs/files.md", "python")[0], names := {})
+    assert set(names["result"]["origin"]) == {"EWR"} and "premium" in names["result"]["phase"].to_list()
 
 
 @pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name)

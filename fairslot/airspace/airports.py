@@ -29,17 +29,23 @@ def kilometres(a: Airport, b: Airport) -> float:
 
 @dataclass
 class Airports:
-    """Finds an airport by its IATA or ICAO code, in any letter case."""
+    """Finds an airport by its IATA or ICAO code in any letter case, or by BTS's id."""
 
     known: Callable[[], Mapping[str, Place]]
     """The places by each of their codes. It is not called until an airport is wanted."""
     _own: dict[str, tuple[float, float, tzinfo | None]] = field(default_factory=dict)
     _aliases: dict[str, str] = field(default_factory=dict)
+    _faults: dict[str, str] = field(default_factory=dict)
     _found: dict[str, Airport] = field(default_factory=dict)
 
     def add(self, code: str, latitude: float, longitude: float, zone: tzinfo | None = None) -> None:
         """With no zone, it takes that of the nearest known airport."""
         self._own[code] = latitude, longitude, zone
+        self._found.clear()
+
+    def withhold(self, code: str, fault: str) -> None:
+        """A faulty entry matters only if that airport is wanted."""
+        self._faults[code] = fault
         self._found.clear()
 
     def alias(self, other: str, code: str) -> None:
@@ -48,11 +54,15 @@ class Airports:
     def find(self, code: str) -> Airport:
         if code not in self._found:
             name = code.upper().removesuffix(".0")
+            # BTS's sequence id is its airport id and two digits more.
+            name = name[:5] if len(name) == 7 and name.isdigit() else name
             self._found[code] = self._look_up(self._aliases.get(name, name))
         return self._found[code]
 
     def _look_up(self, code: str) -> Airport:
         place = self.known().get(code)
+        if fault := self._faults.get(code) or (place and self._faults.get(place[0])):
+            raise InputError(fault)
         code = place[0] if place and code not in self._own else code
         if code in self._own:
             latitude, longitude, zone = self._own[code]
@@ -60,10 +70,7 @@ class Airports:
         if place:
             return Airport(code, place[1], place[2], ZoneInfo(place[3]))
         if len(code) == 5 and code.isdigit():
-            raise InputError(
-                "airports are given as BTS's five-digit ids; download its Master Coordinate table from "
-                "TranStats and pass it as --airports"
-            )
+            raise InputError(f"BTS's airport id {code} is not known; give its Master Coordinate table as --airports")
         raise InputError(f"airport {code[:20]!r} is not known; add it with --airports (code,lat,lon,tz)")
 
     def _nearest_zone(self, latitude: float, longitude: float) -> tzinfo:

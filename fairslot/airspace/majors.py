@@ -1,9 +1,5 @@
 """Counts regional carriers' flights under the major that sold them, as the FAA's MAJOR does."""
 
-from collections.abc import Iterable
-
-from fairslot.airspace.legs import Leg
-
 # The years, inclusive, in which a regional flew all or nearly all of its flights for one major.
 _SOLE_MAJOR = {
     "MQ": [(1987, 2199, "AA")],  # American Eagle, later Envoy
@@ -17,18 +13,19 @@ _SOLE_MAJOR = {
     "RU": [(1987, 2006, "CO")],  # ExpressJet's earlier code
     "EV": [(1987, 2009, "DL"), (2020, 2020, "UA")],  # Atlantic Southeast, later ExpressJet
 }
-_REGIONALS = {*_SOLE_MAJOR, "OO", "YX", "YV", "ZW", "G7", "AX", "CP", "DH"}
+_SEVERAL_MAJORS = {"OO", "YX", "YV", "ZW", "G7", "AX", "CP", "DH", "SKW", "RPA", "ASH", "AWI", "GJS"}
+# The FAA's lists and call signs use ICAO's codes.
+_IATA = {"ENY": "MQ", "JIA": "OH", "EDV": "9E", "PDT": "PT", "QXE": "QX", "UCA": "C5"}
+_ICAO = {"AA": "AAL", "AS": "ASA", "DL": "DAL", "NW": "NWA", "UA": "UAL"}
 
 
-def group_under_majors(legs: Iterable[Leg]) -> tuple[list[Leg], set[str]]:
-    """The legs regrouped, and the regionals that stay as they are because they flew for several majors."""
-    grouped, ungrouped = [], set()
-    for leg in legs:
-        spans = _SOLE_MAJOR.get(leg.carrier, ())
-        sole = next((major for first, last, major in spans if first <= leg.departure.year <= last), None)
-        if major := leg.marketing_carrier or sole:
-            leg = leg._replace(carrier=major)
-        elif leg.carrier in _REGIONALS:
-            ungrouped.add(leg.carrier)
-        grouped.append(leg)
-    return grouped, ungrouped
+def is_regional(carrier: str) -> bool:
+    return carrier in _SOLE_MAJOR or carrier in _IATA or carrier in _SEVERAL_MAJORS
+
+
+def sole_major(carrier: str, year: int) -> str | None:
+    """The one major that a regional flew for in that year, in the same kind of code."""
+    for first, last, major in _SOLE_MAJOR.get(_IATA.get(carrier, carrier), ()):
+        if first <= year <= last:
+            return _ICAO[major] if carrier in _IATA else major
+    return None

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
-from fairslot.commands._inputs import option_group, parse_time
+from fairslot.commands._inputs import option_group
 from fairslot.commands._output import AsJson, print_json, print_table, stdout
-from fairslot.formats.options import ReadOptions
+from fairslot.formats.options import ReadOptions, parse_time
 from fairslot_schemas.positions import LiveAllocation, Position
 from fairslot_schemas.views import ProgramStatus
 

@@ -19,9 +19,10 @@ FormatOption = Annotated[Format | None, typer.Option("--format", metavar="NAME",
 _BY_SUFFIX: dict[str, Format] = {".csv": "csv", ".json": "json", ".jsonl": "json", ".txt": "slot-list"}
 
 
-def choose_format(form: Format | None, output: Path | None, as_json: bool, *inputs: Path | None) -> Format | None:
+def choose_format(form: Format | None, output: Path | None, as_json: bool, *inputs: object) -> Format | None:
     """None stands for tables. Refuses an output that is one of the `inputs`."""
-    if output and output.is_file() and any(file and file.exists() and output.samefile(file) for file in inputs):
+    files = (file for file in inputs if isinstance(file, Path) and file.exists())
+    if output and output.is_file() and any(map(output.samefile, files)):
         raise InputError(f"--output {output} would overwrite an input; choose another name")
     if as_json and form not in (None, "json"):
         raise InputError(f"--json and --format {form} contradict each other; give one")

@@ -7,14 +7,15 @@ from typing import Annotated
 import typer
 
 from fairslot.allocation import Allocator, fair_shares
-from fairslot.commands._inputs import At, FcaOption, FlightsFile, WithDelays, read_flights, with_read_options
+from fairslot.commands._inputs import At, FcaOption, FlightsFile, WithDelays, with_read_options
 from fairslot.commands._output import AsJson, print_table, stdout
 from fairslot.commands._results import FormatOption, OutputFile, choose_format, deliver
-from fairslot.commands._scenario import ProgramOptions, with_program_options
+from fairslot.commands._scenario import with_program_options
 from fairslot.errors import InputError
 from fairslot.files.writing import to_csv
 from fairslot.formats.options import ReadOptions
 from fairslot.formats.results import allocation_json, render
+from fairslot.formats.scenario import ProgramOptions
 from fairslot_schemas import Allocation
 from fairslot_schemas.allocation import Method
 
@@ -39,7 +40,7 @@ def shares(
     form = choose_format(form, output, as_json, file, options.airports, *program.preferences or ())
     if form == "slot-list":
         raise InputError("a slot list comes from `fairslot allocate`; shares are written as csv or json")
-    scenario = program.scenario(read_flights(file, fca, options, at=at), options)
+    scenario = program.read(file, fca, options, at=at)
     found = fair_shares(scenario)
     flights = [flight for flight in scenario.flights if flight.id in found.flights]
     if form == "json":
@@ -81,7 +82,7 @@ def allocate(
     form = choose_format(form, output, as_json, file, options.airports, *program.preferences or ())
     if seed + runs > 2**64:
         raise InputError(f"--seed {seed}: seeds go up to {2**64 - 1}")
-    scenario = program.scenario(read_flights(file, fca, options, with_delays=with_delays, at=at), options)
+    scenario = program.read(file, fca, options, with_delays=with_delays, at=at)
     allocator = Allocator(scenario)
     allocations = (allocator.allocate(method, seed=seed + run, leftover=leftover) for run in range(runs))
     if form == "json" and output is None:

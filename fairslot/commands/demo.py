@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fairslot.commands._inputs import read_flights
 from fairslot.commands._output import AsJson, print_json, print_table, stderr, stdout
 from fairslot.commands._signals import exit_on_signals
 from fairslot.commands.replay import Port, Replace, Seed
 from fairslot.data import demo_day
 from fairslot.errors import InputError, UnavailableError
 from fairslot.files.report import quote
+from fairslot.formats.flights import read_through
 from fairslot.formats.options import ReadOptions
 from fairslot_schemas import Allocation, Scenario
 
@@ -43,7 +43,7 @@ def demo(
     from fairslot.replay.venue import open_venue
 
     exit_on_signals(0 if serve else 130)
-    flights = read_flights(demo_day(), FCA, ReadOptions(), with_delays=True).flights
+    flights = read_through(demo_day(), FCA, ReadOptions(), with_delays=True).flights
     carriers = sorted({flight.carrier for flight in flights if PLAN.covers(flight)})
     if carrier.upper() not in carriers:
         raise InputError(f"--carrier {quote(carrier)} is not one of {', '.join(carriers)}")

@@ -8,11 +8,12 @@ import typer
 from pydantic_core import to_json
 
 from fairslot.airspace.legs import Leg
-from fairslot.commands._inputs import At, FcaOption, FlightsFile, WithDelays, read_flights, with_read_options
+from fairslot.commands._inputs import At, FcaOption, FlightsFile, WithDelays, with_read_options
 from fairslot.commands._output import AsJson, print_table
 from fairslot.commands._results import FormatOption, OutputFile, choose_format, deliver
 from fairslot.errors import InputError
 from fairslot.files.writing import to_csv
+from fairslot.formats.flights import read_through
 from fairslot.formats.options import ReadOptions
 from fairslot_schemas import Flight
 
@@ -38,7 +39,7 @@ def flights(
     form = choose_format(form, output, as_json, file, options.airports)
     if form == "slot-list":
         raise InputError("a slot list comes from `fairslot allocate`; flights are written as csv or json")
-    reading = read_flights(file, fca, options, with_delays=with_delays, at=at)
+    reading = read_through(file, fca, options, with_delays=with_delays, at=at)
     listed = [*map(dict, reading.flights), *map(_unentered, reading.legs)]
     listed = [{name: value for name, value in flight.items() if value is not None} for flight in listed]
     used = {name for flight in listed for name in flight} or {"id", "carrier", "entry"}

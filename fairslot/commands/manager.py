@@ -5,13 +5,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fairslot.commands._inputs import At, FcaOption, FlightsFile, parse_time, read_flights, with_read_options
+from fairslot.commands._inputs import At, FcaOption, FlightsFile, with_read_options
 from fairslot.commands._live import Api, FcaName, time_in, with_api
 from fairslot.commands._output import print_json, print_table, stderr
-from fairslot.commands._scenario import ProgramOptions, parse_rates
 from fairslot.errors import InputError
 from fairslot.files.report import naming
-from fairslot.formats.options import ReadOptions
+from fairslot.formats.flights import read_through
+from fairslot.formats.options import FOR_TIMES, ReadOptions, parse_time
+from fairslot.formats.scenario import ProgramOptions, parse_rates
 from fairslot_schemas import FlightList
 from fairslot_schemas.allocation import Method
 from fairslot_schemas.positions import LiveAllocation
@@ -48,7 +49,7 @@ def publish(
     """Put the flights of any file on fairslot.adl, as a full list."""
     from fairslot.client import RefusedError
 
-    reading = read_flights(file, fca, options, at=at)
+    reading = read_through(file, fca, options, at=at, shared=FOR_TIMES if issued_at else ())
     if not reading.flights:
         raise InputError(f"{file}: gives no flight with an entry time; a schedule needs --fca")
     early = min(flight.entry for flight in reading.flights) - timedelta(hours=6)

@@ -13,13 +13,15 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 
 from fairslot.commands._inputs import FCA_HELP, with_read_options
 from fairslot.commands._output import AsJson, print_table, stderr, stdout
-from fairslot.commands._replay_options import DayOptions, with_day_options
+from fairslot.commands._replay_options import with_day_options
 from fairslot.commands._results import FormatOption, OutputFile, choose_format, deliver
-from fairslot.commands._scenario import ProgramOptions, with_program_options
+from fairslot.commands._scenario import with_program_options
 from fairslot.commands._signals import exit_on_signals
 from fairslot.errors import InputError
 from fairslot.formats.faa.slot_list import slot_list
 from fairslot.formats.options import ReadOptions
+from fairslot.formats.scenario import ProgramOptions
+from fairslot.replay.planning import DayOptions
 
 if TYPE_CHECKING:
     from fairslot.replay.delivery import Delivery, Replay

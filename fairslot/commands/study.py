@@ -2,20 +2,21 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 from rich.progress import Progress, TaskID
 
-from fairslot.commands._inputs import At, FcaOption, Reading, WithDelays, read_flights, warn, with_read_options
+from fairslot.commands._inputs import At, FcaOption, WithDelays, warn, with_read_options
 from fairslot.commands._output import AsJson, print_json, print_table, stderr, stdout
-from fairslot.commands._scenario import ProgramOptions, with_program_options
+from fairslot.commands._scenario import with_program_options
 from fairslot.data import demo_day
 from fairslot.errors import InputError
 from fairslot.files.report import quote
+from fairslot.formats.flights import Reading, read_through
 from fairslot.formats.options import ReadOptions
+from fairslot.formats.scenario import ProgramOptions
 from fairslot_schemas import Scenario
 
 if TYPE_CHECKING:
@@ -61,6 +62,7 @@ def study(
     Cuts are taken from the scenario's slots or --rate, or else from a slot for each flight in the busiest three hours.
     """
     from fairslot.study import CostModel, Design, generate, write_report
+    from fairslot.study.capacity import at_full_capacity
     from fairslot.study.report import make_folder, summary
 
     design = Design(
@@ -73,22 +75,23 @@ def study(
     )
     if file and real_day:
         raise InputError("give a file or --demo-day, not both")
-    for given in filter(None, (file, options.airports, *(program.preferences or ()))):
-        if given.is_file() and given.resolve().parent == output.resolve():
+    for given in (file, options.airports, *(program.preferences or ())):
+        if isinstance(given, Path) and given.is_file() and given.resolve().parent == output.resolve():
             raise InputError(f"--output {output} holds the input {given}; give the report a folder of its own")
 
     if source := demo_day() if real_day else file:
-        reading = read_flights(source, fca or ("NYWEST" if real_day else None), options, with_delays=with_delays, at=at)
+        fca = fca or ("NYWEST" if real_day else None)
+        reading = read_through(source, fca, options, with_delays=with_delays, at=at, shared=program.shared)
         title = "New York on 2013-07-10 (nycflights13)" if real_day else source.name
         title += f", through {reading.fca}" if reading.fca != "FCA" else ""
-    elif fca or with_delays or at or options.date:
-        raise InputError("--fca, --date, --at and --with-delays are for a file; give one, or --demo-day")
+    elif fca or with_delays or at or options.given - (program.shared - {"date"}):
+        raise InputError("--fca, --at, --with-delays and the reading options are for a file, or --demo-day")
     else:
         generated = generate(seed)
         reading = Reading(flights=generated.flights, scenario=generated)
         title = f"a generated program of the paper's size (seed {seed})"
 
-    scenario = _at_full_capacity(reading, program, options)
+    scenario = at_full_capacity(reading, program, options)
     make_folder(output)
     found = _run(scenario, design, workers)
     page = write_report(found, output, title)
@@ -96,27 +99,6 @@ def study(
         print_json(summary(found, title) | {"report": page})
     else:
         _show(found, page)
-
-
-def _at_full_capacity(reading: Reading, program: ProgramOptions, options: ReadOptions) -> Scenario:
-    """Makes up the window and the rate, where a file of flights comes without them."""
-    from fairslot.airspace.peak import busiest_window
-    from fairslot.study.capacity import matching_demand
-
-    if reading.scenario or reading.legs:
-        return program.scenario(reading, options)
-    if not reading.flights:
-        raise InputError("there is no flight to study")
-    if not (program.start or program.end):
-        start, end = (f"{time:%Y-%m-%dT%H:%MZ}" for time in busiest_window(reading.flights))
-        warn(f"studying the busiest three hours, {start} to {end}; --start and --end choose others")
-        program = replace(program, start=start, end=end)
-    if not program.rate:
-        window = replace(program, rate=["0"]).program(options)
-        (rate,) = matching_demand(reading.flights, window.start, window.end).rates
-        warn(f"taking full capacity to be the demand, {rate} an hour; --rate gives another")
-        program = replace(program, rate=[str(rate)])
-    return program.scenario(reading, options)
 
 
 def _run(scenario: Scenario, design: "Design", workers: int | None) -> "Study":

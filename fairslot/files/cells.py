@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from contextlib import suppress
-from datetime import UTC, tzinfo
+from datetime import UTC, datetime, time, timedelta, tzinfo
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
@@ -99,3 +99,25 @@ def zone_named(name: str) -> tzinfo:
         return UTC if name.upper() in ("UTC", "Z") else ZoneInfo(name)
     except (LookupError, ValueError, OSError):
         raise InputError(f"{quote(name)} is not a time zone; write it like America/New_York") from None
+
+
+def to_text(value: object) -> str:
+    """A value from a workbook, a data frame or JSON, as a cell of text."""
+    match value:
+        case str():
+            return value
+        case _ if value is None or str(value) in ("nan", "NaT", "<NA>"):
+            return ""
+        case float():
+            # Four places, so that 1.234 is never taken for a thousand and more.
+            return str(int(value)) if value.is_integer() else f"{value:.4f}" if value == round(value, 3) else str(value)
+        case datetime():
+            return (value + timedelta(seconds=0.5)).isoformat(timespec="seconds")
+        case time():
+            return to_text(
+                timedelta(hours=value.hour, minutes=value.minute, seconds=value.second + value.microsecond / 1e6)
+            )
+        case timedelta():
+            minutes, seconds = divmod(abs(round(value.total_seconds())), 60)
+            return f"{'-' * (value < timedelta())}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return str(value)

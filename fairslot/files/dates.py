@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, time, timedelta, timezone
 from functools import lru_cache
 
 from fairslot.errors import InputError
-from fairslot.files.options import DateOrder
+from fairslot.files.options import Clock, DateOrder
 from fairslot.files.report import quote
 
 Readings = dict[DateOrder, date]
@@ -17,6 +17,8 @@ _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+|(?<=[0-9])(st|nd|rd|th)\b")
 _CLOCK = r"([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:[.,][0-9]+)?)?\s*(?:([ap])\.?m\.?)?"
 _TIME = re.compile(rf"(?P<day>.*?)(?:^|[\s,]+|(?<=[0-9])t)(?P<clock>{_CLOCK})\s*(?P<zone>.*)")
+DDHHMM = re.compile(r"(0[1-9]|[12][0-9]|3[01])([01][0-9]|2[0-3])([0-5][0-9])")
+_OFFSET = re.compile(r"(?:z|utc|gmt|zulu)?\s*(?:([-+])([01]?[0-9])(?::?([0-5][0-9]))?)?(?:\s*utc)?")
 SPREADSHEET_EPOCH = date(1899, 12, 30)
 
 
@@ -37,10 +39,33 @@ def since_midnight(clock: str) -> timedelta | None:
     return timedelta(hours=hour, minutes=minute, seconds=second) if valid else None
 
 
+def offset(zone: str) -> timezone | None:
+    """Reads z, utc and -04:00, as `split_time` gives them."""
+    if not (zone and (parts := _OFFSET.fullmatch(zone))):
+        return None
+    shift = timedelta(hours=int(parts[2] or 0), minutes=int(parts[3] or 0))
+    return timezone(-shift if parts[1] == "-" else shift)
+
+
+def from_count(number: float) -> datetime | None:
+    """Reads a spreadsheet's days with a fraction, and seconds or milliseconds since 1970."""
+    if 29_221 <= number < 109_574 and not number.is_integer():
+        return datetime.combine(SPREADSHEET_EPOCH, time()) + timedelta(seconds=round(number * 86_400))
+    if 1e9 <= number < 1.9e9 or 1e12 <= number < 1.9e12:
+        return datetime.fromtimestamp(number if number < 1e12 else number / 1000, UTC)
+    return None
+
+
 def from_hhmm(hhmm: int) -> timedelta | None:
     """5 is 00:05, and 2400 is the end of the day."""
     hour, minute = divmod(hhmm, 100)
     return timedelta(minutes=hour * 60 + minute) if 0 <= hhmm <= 2400 and minute < 60 else None
+
+
+def from_number(number: float, clock: Clock) -> timedelta | None:
+    if clock == "minutes":
+        return timedelta(seconds=round(number * 60)) if -1440 <= number <= 4320 else None
+    return from_hhmm(int(number)) if number == int(number) else None
 
 
 @lru_cache(maxsize=20_000)
@@ -49,6 +74,9 @@ def readings(text: str) -> Readings:
     match re.findall(r"[0-9]+|[^\W\d_]+", re.sub(r"^([0-9]+)[.,]0+$", r"\1", text)):
         case [serial] if re.fullmatch("[2-9][0-9]{4}", serial):
             day = SPREADSHEET_EPOCH + timedelta(days=int(serial))
+            return _either(day.year, day.month, day.day)
+        case [count] if re.fullmatch("[0-9]{7,8}00000", count) and int(count) % 86_400_000 == 0:  # pandas' JSON.
+            day = date(1970, 1, 1) + timedelta(milliseconds=int(count))
             return _either(day.year, day.month, day.day)
         case [digits] if len(digits) == 8:
             return _either(digits[:4], digits[4:6], digits[6:])
@@ -98,3 +126,26 @@ def choose(text: str, found: Readings, order: DateOrder | None) -> date:
             f"{quote(text)} may be {found['mdy']} or {found['dmy']}; say --date-order mdy or --date-order dmy"
         )
     return next(iter(found.values()))
+
+
+def resolve_ddhhmm(ddhhmm: str, near: datetime) -> datetime:
+    """The UTC time with that day, hour and minute which is nearest to `near`."""
+    parts = DDHHMM.fullmatch(ddhhmm)
+    if not parts:
+        raise InputError(f"{quote(ddhhmm)} is not a day, hour and minute; write it like 292215")
+    day, hour, minute = map(int, parts.groups())
+    near = near.astimezone(UTC)
+    candidates = []
+    for step in (-1, 0, 1):
+        year, month = divmod(near.year * 12 + near.month - 1 + step, 12)
+        with suppress(ValueError):  # That month has no such day.
+            candidates.append(datetime(year, month + 1, day, hour, minute, tzinfo=UTC))
+    return min(candidates, key=lambda candidate: abs(candidate - near))
+
+
+def ddhhmm_about(ddhhmm: str, day: date) -> datetime:
+    """The time, with no zone. It must be near the day, as six digits may as well be hours, minutes and seconds."""
+    found = resolve_ddhhmm(ddhhmm, datetime.combine(day, time(12), UTC))
+    if abs(found.date() - day) > timedelta(days=2):
+        raise InputError(f"{quote(ddhhmm)}, as a day, hour and minute, is not within two days of {day}")
+    return found.replace(tzinfo=None)

@@ -10,6 +10,8 @@ from fairslot.files.report import quote
 from fairslot.files.source import Source
 from fairslot.files.text import decode, opening, require_decoded
 
+_NOT_BLANK = re.compile(r"[^\s\ufeff\x1e]")
+
 
 def is_json(source: Source, encoding: str | None) -> bool:
     # A table's title may start with a bracket too.
@@ -17,21 +19,42 @@ def is_json(source: Source, encoding: str | None) -> bool:
 
 
 def read_json(source: Source, encoding: str | None = None) -> Any:
+    return parse_json(require_decoded(decode(source.read(), encoding)))
+
+
+def parse_json(text: str) -> Any:
+    value, *more = _parse_values(text)
+    if more:
+        raise InputError("is not valid JSON: it holds one value after another")
+    return value
+
+
+def read_json_values(source: Source, encoding: str | None = None) -> list[Any]:
+    """The one value of a JSON file, or the many of JSON Lines."""
+    return _parse_values(require_decoded(decode(source.read(), encoding)))
+
+
+def _parse_values(text: str) -> list[Any]:
     too_deep = InputError(f"is nested deeper than the limit of {MAX_NESTING} levels")
-    text = require_decoded(decode(source.read(), encoding))
+    decoder, at = json.JSONDecoder(object_pairs_hook=_without_repeats), 0
+    values: list[Any] = []
     try:
-        value = json.loads(text, object_pairs_hook=_without_repeats)
+        while start := _NOT_BLANK.search(text, at):
+            value, at = decoder.raw_decode(text, start.start())
+            values.append(value)
     except RecursionError:
         raise too_deep from None
     except ValueError as error:
         raise InputError(f"is not valid JSON: {error}") from None
-    level = [value]
+    if not values:
+        raise InputError("is empty")
+    level = values
     for _ in range(MAX_NESTING):
         inside = (v.values() if isinstance(v, dict) else v for v in level if isinstance(v, dict | list))
         level = [item for items in inside for item in items if isinstance(item, dict | list)]
     if level:
         raise too_deep
-    return value
+    return values
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

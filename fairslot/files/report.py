@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from pydantic import ValidationError
 
-from fairslot.errors import InputError
+from fairslot.errors import InputError, InputWarning
 from fairslot_schemas.base import describe
 
 
@@ -45,6 +45,14 @@ class Report:
     @property
     def tally(self) -> str:
         return f"{self.count:,} {self.unit}{'s' * (self.count > 1)} cannot be used"
+
+    def warnings(self, place: object) -> Iterator[InputWarning]:
+        """Counts and names the rows left out, and says what was assumed."""
+        if self.unusable:
+            causes = "\n  ".join(self.causes(20))
+            yield InputWarning(f"{place}: {self.tally}, and left out:\n  {causes}", self.unusable)
+        for note in self.notes:
+            yield InputWarning(f"{place}: {note}")
 
     def require_all_used(self, advice: str = "") -> None:
         if self.unusable:

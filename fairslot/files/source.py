@@ -9,18 +9,21 @@ import re
 import sys
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from itertools import islice
 from pathlib import Path
 from typing import IO, Any
 
 from fairslot.errors import InputError
 from fairslot.files import limits
-from fairslot.files.report import quote
+from fairslot.files.foreign import refuse_foreign
+from fairslot.files.report import naming, quote
 from fairslot.files.text import HEAD
 
+File = str | os.PathLike[str] | bytes
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 
 _PACKERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
@@ -30,7 +33,12 @@ _PACKERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
 }
 # zipfile raises RuntimeError for a password, and NotImplementedError for Deflate64.
 _DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
-_NOT_DATA = re.compile(r"(^|/)(__MACOSX/|\.|readme|licen[cs]e|documentation|term\.csv)|\.(html?|pdf|md)$|/$", re.I)
+_NOT_DATA = re.compile(
+    r"(^|/)(__MACOSX/|\.|_SUCCESS|_(common_)?metadata|_committed|_started|readme|licen[cs]e|documentation|term\.csv)"
+    r"|\.(html?|pdf|md|png|jpe?g)$|/$",
+    re.IGNORECASE,
+)
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _MOST_LAYERS = 3
 
 
@@ -40,6 +48,10 @@ class Source:
     size: int
     """As stored."""
     packed: bool = False
+    name: str = ""
+    """Its path within a zip or a folder."""
+    sheet: str | None = None
+    """The sheet that was asked for, if this is a workbook."""
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
@@ -63,20 +75,39 @@ class Source:
         return data
 
     def seekable(self) -> "Source":
-        return _in_memory(self.read()) if self.packed else self
+        if not self.packed:
+            return self
+        return replace(_in_memory(self.read()), name=self.name, sheet=self.sheet)
 
 
-def open_source(file: str | os.PathLike[str] | bytes, part: str | None = None) -> Source:
+def open_source(file: File, part: str | None = None) -> Source:
     """A path (`-` for standard input) or bytes, unpacked. A workbook stays a zip."""
-    source = _in_memory(file) if isinstance(file, bytes) else _on_disk(Path(file))
-    limits.require_size(source.size, limits.MAX_FILE_BYTES)
-    for _ in range(_MOST_LAYERS + 1):
-        if (inner := _unpacked(source, part)) is None:
-            if not source.head.strip():
-                raise InputError("is empty")
-            return source
-        source = inner
-    raise InputError(f"is packed deeper than the limit of {_MOST_LAYERS} layers")
+    source, *others = sources = open_sources(file, part)
+    if others:
+        raise several(source.name for source in sources)
+    return source
+
+
+def open_sources(file: File, part: str | None = None) -> list[Source]:
+    """Like `open_source`, but a folder or a zip gives every data file in it, in order of name."""
+    if is_folder(file):
+        folder = Path(os.fsdecode(file))
+        paths = {path.relative_to(folder).as_posix(): path for path in folder.rglob("*") if path.is_file()}
+        names, part = _choose(paths, part)
+        found = _each([replace(_on_disk(paths[name]), name=name) for name in names], part, 0)
+    else:
+        found = _unpacked(_in_memory(file) if isinstance(file, bytes) else _on_disk(Path(file)), part, 0)
+    if not found:
+        raise InputError("is empty")
+    return found
+
+
+def is_folder(file: object) -> bool:
+    return isinstance(file, str | os.PathLike) and os.fspath(file) != "-" and os.path.isdir(file)  # noqa: PTH112
+
+
+def several(names: Iterable[str]) -> InputError:
+    return InputError(f"holds several files ({', '.join(map(quote, islice(names, 12)))}); pick one with --part")
 
 
 def _in_memory(data: bytes) -> Source:
@@ -92,43 +123,80 @@ def _on_disk(path: Path) -> Source:
     return _in_memory(Source(lambda: path.open("rb"), 0).read())
 
 
-def _unpacked(outer: Source, part: str | None) -> Source | None:
-    unpack = next((unpack for magic, unpack in _PACKERS.items() if re.match(magic, outer.head)), None)
+def _each(members: list[Source], part: str | None, layers: int) -> list[Source]:
+    found = []
+    for member in members:
+        with naming(quote(member.name)) if members[1:] else nullcontext():
+            found += _unpacked(member, part, layers)
+    return found
+
+
+def _unpacked(outer: Source, part: str | None, layers: int) -> list[Source]:
+    limits.require_size(outer.size, limits.MAX_FILE_BYTES)
+    if layers > _MOST_LAYERS:
+        raise InputError(f"is packed deeper than the limit of {_MOST_LAYERS} layers")
     limit = min(limits.MAX_FILE_BYTES, max(limits.ALWAYS_UNPACKED, outer.size * limits.MAX_PACKING))
-    if outer.head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        outer = outer.seekable()
-        with outer.open() as stream:
-            members = zipfile.ZipFile(stream).infolist()
-        if any(member.filename == "xl/workbook.xml" for member in members):
-            size = sum(member.file_size for member in members)
-            limits.require_size(size, min(limit, limits.MAX_DOCUMENT_BYTES), "unpacked, it is")
-            return None
-        member = _data_member(members, part)
-        limits.require_size(member.file_size, limit, "unpacked, it is")
+    if outer.head.startswith(_ZIP):
+        return _unzipped(outer.seekable(), part, layers, limit)
+    for magic, unpack in _PACKERS.items():
+        if re.match(magic, outer.head):
+            return _unpacked(_within(outer, unpack, limit), part, layers + 1)
+    if part is not None:
+        raise InputError(f"has no file or sheet {quote(part)}; leave out --part")
+    refuse_foreign(outer.head)
+    return [outer] if outer.head.strip() else []
 
-        def unpack(stream: IO[bytes]) -> Any:
-            return zipfile.ZipFile(stream).open(member.filename)
 
-    if unpack is None:
-        return None
+def _unzipped(outer: Source, part: str | None, layers: int, limit: int) -> list[Source]:
+    in_memory = min(limit, limits.MAX_DOCUMENT_BYTES)
+    with outer.open() as stream, zipfile.ZipFile(stream) as archive:
+        sizes = {member.filename: member.file_size for member in archive.infolist()}
+        if "xl/workbook.xml" in sizes:
+            limits.require_size(sum(sizes.values()), in_memory, "unpacked, it is")
+            return [replace(outer, sheet=part)]
+        if "mimetype" in sizes:
+            raise InputError("is an OpenDocument file; save it as CSV or xlsx")
+        names, part = _choose(sizes, part)
+        if len(names) == 1:
+            limits.require_size(sizes[names[0]], limit, "unpacked, it is")
+            members = [replace(_within(outer, partial(_member, names[0]), limit), name=names[0])]
+        elif sum(sizes[name] for name in names) > in_memory:
+            raise several(names)
+        else:
+            # Opening the archive anew for each of a capture's thousands of messages would take minutes.
+            members = [replace(_in_memory(archive.read(name)), name=name) for name in names]
+            # Many packed files within one would multiply the limit.
+            if any(re.match(magic, member.head) for member in members for magic in (*_ZIP, *_PACKERS)):
+                raise several(names)
+    return _each(members, part, layers + 1)
 
+
+def _member(name: str, stream: IO[bytes]) -> IO[bytes]:
+    return zipfile.ZipFile(stream).open(name)
+
+
+def _choose(names: Iterable[str], part: str | None) -> tuple[list[str], str | None]:
+    """The data files among these, and `part` if it is yet to be found."""
+    names = sorted(names)
+    if chosen := [name for name in names if part in (name, name.rpartition("/")[2])]:
+        return chosen, None
+    for name in names:
+        if name.lower().endswith(".shp"):
+            raise InputError("holds a shapefile; save it as GeoJSON")
+    if not (data := [name for name in names if not _NOT_DATA.search(name)]):
+        raise InputError("holds no data file")
+    if part is not None and data[1:]:
+        raise InputError(f"has no file {quote(part)} for --part, only {', '.join(map(quote, data[:12]))}")
+    return data, part
+
+
+def _within(outer: Source, unpack: Callable[[IO[bytes]], Any], limit: int) -> Source:
     @contextmanager
     def opener() -> Iterator[IO[bytes]]:
         with outer.opener() as stream, unpack(stream) as inner:
             yield io.BufferedReader(_Limited(inner, limit), 1 << 16)
 
-    return Source(opener, outer.size, packed=True)
-
-
-def _data_member(members: list[zipfile.ZipInfo], part: str | None) -> zipfile.ZipInfo:
-    if any(member.filename == "mimetype" for member in members):
-        raise InputError("is an OpenDocument file; save it as CSV or xlsx")
-    data = [member for member in members if not _NOT_DATA.search(member.filename)]
-    chosen = [m for m in data if part in (m.filename, m.filename.rpartition("/")[2])] or data
-    if len(chosen) != 1:
-        names = ", ".join(quote(member.filename) for member in data[:12])
-        raise InputError(f"holds several files ({names}); pick one with --part" if data else "holds no data file")
-    return chosen[0]
+    return Source(opener, outer.size, packed=True, name=outer.name)
 
 
 class _Limited(io.RawIOBase):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import UTC, datetime, time, timedelta, timezone
+from datetime import UTC, date, datetime, time, timedelta
 
 from fairslot.errors import InputError
 from fairslot.files import dates
@@ -12,8 +12,8 @@ from fairslot.files.cells import LONGEST, Row, given, refuse, to_number, zone_na
 from fairslot.files.options import DateOrder, FileOptions
 from fairslot.files.report import Report, quote
 
+_LETTERED_DDHHMM = re.compile(r"[A-Za-z]?([0-9]{6})([Zz])?")
 _EITHER_MARK = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
-_OFFSET = re.compile(r"(?:z|utc|gmt|zulu)?\s*(?:([-+])([01]?[0-9])(?::?([0-5][0-9]))?)?(?:\s*utc)?")
 
 
 @dataclass
@@ -32,7 +32,8 @@ class Spelling:
         """Looks through the columns of times and of numbers for a cell that reads only one way."""
         rows = list(rows)
         split = [dates.split_time(cell) for cell in {row.get(c, "")[:LONGEST] for c in times for row in rows}]
-        self.order = self.options.date_order or dates.evident_order(dates.readings(day) for day, *_ in split)
+        days = [day for day, *_ in split] + [dates.split_time(cell)[0] for cell in {r.get("date", "") for r in rows}]
+        self.order = self.options.date_order or self.order or dates.evident_order(map(dates.readings, days))
         self.has_clock_times = any(clock or re.fullmatch(r"[0-9]{5}[.,][0-9]{2,}", day) for day, clock, _ in split)
         cells = {row.get(column, "") for column in numbers for row in rows}
         found = (re.search(r"[0-9]([.,])[0-9]+$", cell) for cell in cells if not _EITHER_MARK.fullmatch(cell))
@@ -54,7 +55,7 @@ class Spelling:
         if (cell := given(row, column)) is None:
             return None
         try:
-            found = self._time(cell)
+            found = self._time(cell, row)
         except InputError as error:
             raise InputError(f"{column} {error}") from None
         if found is None or not 1980 <= found.year < 2200:
@@ -67,42 +68,57 @@ class Spelling:
                 raise refuse(column, cell, "falls in the hour when clocks change; add its offset from UTC")
         return found.astimezone(UTC)
 
-    def _time(self, cell: str) -> datetime | None:
+    def time_after(self, row: Row, column: str, floor: datetime) -> datetime | None:
+        """Like `time`, but a clock time before `floor` is on the next day."""
+        found = self.time(row, column)
+        is_bare = found and (not dates.split_time(row[column])[0] or len(row[column]) <= 4)
+        return found + timedelta(days=1) if found and is_bare and found < floor else found
+
+    def _day(self, row: Row) -> date | None:
+        """The date in the row's column `date`."""
+        if (cell := given(row, "date")) is None:
+            return None
+        text = dates.split_time(cell)[0]
+        return dates.choose(text, dates.readings(text), self.order)
+
+    def _time(self, cell: str, row: Row) -> datetime | None:
         # Spreadsheets and R write midnight as a bare date.
         if self.has_clock_times and ":" not in cell and (found := dates.readings(cell)):
             return datetime.combine(dates.choose(cell, found, self.order), time())
+        if lettered := _LETTERED_DDHHMM.fullmatch(cell):
+            stamp = self._from_ddhhmm(cell, lettered[1], row)
+            return stamp and stamp.replace(tzinfo=UTC if lettered[2] else None)
         if (number := to_number(cell)) is not None:
-            return self._from_number(cell, number)
+            return dates.from_count(number) or self._from_number(cell, number, row)
         if re.match(r"[-0-9]{8,10}[Tt ][0-9]{2}:?[0-9]{2}", cell):
             with suppress(ValueError):
                 return datetime.fromisoformat(cell.upper())
         day, clock, zone = dates.split_time(re.sub(r"^([0-9]{2})([0-9]{2})(?=[Zz]$)", r"\1:\2", cell))
-        elapsed, offset = dates.since_midnight(clock), _OFFSET.fullmatch(zone)
-        if elapsed is None or offset is None:
+        elapsed, offset = dates.since_midnight(clock), dates.offset(zone)
+        if elapsed is None or (zone and offset is None):
             return None
-        if day:
-            local = datetime.combine(dates.choose(day, dates.readings(day), self.order), time()) + elapsed
-        else:
-            local = self._on_the_date(cell, elapsed)
-        shift = timedelta(hours=int(offset[2] or 0), minutes=int(offset[3] or 0))
-        return local.replace(tzinfo=timezone(-shift if offset[1] == "-" else shift)) if zone else local
+        on = dates.choose(day, dates.readings(day), self.order) if day else self._date_for(cell, row)
+        return datetime.combine(on, time(), offset) + elapsed
 
-    def _from_number(self, cell: str, number: float) -> datetime | None:
-        if 29_221 <= number < 109_574 and not number.is_integer():
-            return datetime.combine(dates.SPREADSHEET_EPOCH, time()) + timedelta(seconds=round(number * 86_400))
-        if 1e9 <= number < 1.9e9 or 1e12 <= number < 1.9e12:
-            return datetime.fromtimestamp(number if number < 1e12 else number / 1000, UTC)
+    def _from_number(self, cell: str, number: float, row: Row) -> datetime | None:
+        if 10_000 <= number < 320_000 and number.is_integer():  # A spreadsheet drops the zero of days 1 to 9.
+            return self._from_ddhhmm(cell, f"{number:06.0f}", row)
         if not -1440 <= number <= 4320:
             return None
         if self.options.clock is None:
             raise InputError(f"{quote(cell)} is a bare number; say --clock hhmm or --clock minutes (after 00:00)")
-        if self.options.clock == "minutes":
-            return self._on_the_date(cell, timedelta(seconds=round(number * 60)))
-        elapsed = dates.from_hhmm(int(number)) if number.is_integer() else None
-        return None if elapsed is None else self._on_the_date(cell, elapsed)
+        elapsed = dates.from_number(number, self.options.clock)
+        return None if elapsed is None else datetime.combine(self._date_for(cell, row), time()) + elapsed
 
-    def _on_the_date(self, cell: str, elapsed: timedelta) -> datetime:
+    def _from_ddhhmm(self, cell: str, digits: str, row: Row) -> datetime | None:
+        if self.options.clock or not dates.DDHHMM.fullmatch(digits):
+            return None
+        return dates.ddhhmm_about(digits, self._date_for(cell, row))
+
+    def _date_for(self, cell: str, row: Row) -> date:
+        if day := self._day(row):
+            return day
         if self.options.date is None:
             raise InputError(f"{quote(cell)} has no date; write it like 2025-07-18T18:00Z, or give --date")
         self.used_date = True
-        return datetime.combine(self.options.date, time()) + elapsed
+        return self.options.date

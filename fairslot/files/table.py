@@ -5,11 +5,13 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from dataclasses import dataclass
 from itertools import islice
 from operator import itemgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 from fairslot.errors import InputError
-from fairslot.files.cells import Row, clean
+from fairslot.files.cells import Row, clean, to_number
+from fairslot.files.dates import split_time
 from fairslot.files.limits import MAX_COLUMNS, MAX_ROWS
+from fairslot.files.options import DateOrder
 from fairslot.files.report import Report, quote
 
 Aliases = Mapping[str, Sequence[str]]
@@ -17,6 +19,10 @@ Aliases = Mapping[str, Sequence[str]]
 
 HEADER_WITHIN = 50
 _MOST_BLANK_ROWS = 2**20  # A whole spreadsheet.
+
+
+class MissingColumnError(InputError):
+    """A reader may add how to name the column."""
 
 
 def plain(name: str) -> str:
@@ -41,6 +47,8 @@ class Table:
     scan: Callable[[Collection[int], Selection | None], Numbered]
     """The rows under the header, numbered as in a spreadsheet. Columns not asked for may be blank."""
     separator: str = ""
+    title: str = ""
+    """The lines above the header."""
 
     def has(self, spellings: Iterable[str]) -> bool:
         return not {plain(name) for name in self.header}.isdisjoint(spellings)
@@ -66,8 +74,13 @@ class Table:
             if places:
                 found[column] = places[0]
         if missing := [column for column in needed if column not in found]:
-            raise InputError(f"has no column for {', '.join(missing)}; {self.listing}")
+            raise MissingColumnError(f"has no column for {', '.join(missing)}; {self.listing}")
         return found
+
+    def date_order(self, columns: Mapping[str, int]) -> DateOrder | None:
+        """The order that a name like `Date (MM/DD/YYYY)` gives."""
+        names = " ".join(self.header[at] for at in columns.values()).lower()
+        return "mdy" if re.search(r"mm\Wdd\Wyy", names) else "dmy" if re.search(r"dd\Wmm\Wyy", names) else None
 
     def note_unread(self, columns: Mapping[str, int], report: Report) -> None:
         """Names the other columns, as one of them may be misspelt."""
@@ -77,19 +90,21 @@ class Table:
 
     @property
     def listing(self) -> str:
+        if _holds_values(self.header):
+            return f"the header is missing: put a row of column names above {quote(','.join(self.header))}"
         more = ", ..." * (len(self.header) > 25)
         return f"its columns are {', '.join(map(quote, self.header[:25]))}{more}"
 
     def rows(
         self, columns: Mapping[str, int], report: Report, selection: Selection | None = None
     ) -> Iterator[tuple[int, Row]]:
-        """Passes over empty rows and repeats of the header. A row that stops short lacks those columns."""
+        """Passes over empty rows, repeats of the header and credits. A row that stops short lacks those columns."""
         width = max(at for at, name in enumerate(self.header) if at in columns.values() or clean(name)) + 1
         header = {column: clean(self.header[at]) for column, at in columns.items()}
         kept = blank = 0
         for number, cells in self.scan(columns.values(), selection):
             row = {column: clean(cells[at]) for column, at in columns.items() if at < len(cells)}
-            if row == header or not (any(row.values()) or any(map(clean, cells))):
+            if row == header or not (any(row.values()) or any(map(clean, cells))) or _is_credit(cells):
                 blank += 1
             elif len(cells) > len(self.header) and any(map(clean, cells[width:])):
                 fault = f"has more cells than the header; put quotes round any with {self.separator!r} in it"
@@ -103,17 +118,44 @@ class Table:
                 raise InputError(f"row {number}: past the limit of {limit}; split the file, or give --date")
 
 
-def find_header(rows: Iterable[Sequence[str]], known: Collection[str]) -> tuple[int, int, Sequence[str]]:
-    """How many known names the best row has, its number and its cells."""
-    scored = [
-        (len({plain(cell) for cell in cells[:MAX_COLUMNS]}.intersection(known)), number, cells)
-        for number, cells in enumerate(islice(rows, HEADER_WITHIN), 1)
-        if any(map(clean, cells))
-    ]
-    best = max(scored, key=itemgetter(0), default=(0, 0, [""]))
-    if len(best[2]) > MAX_COLUMNS:
+def _is_credit(cells: Sequence[str]) -> bool:
+    return ":" in cells[0] and clean(cells[0]).lower().startswith("source:") and not any(map(clean, cells[1:]))
+
+
+def _holds_values(cells: Sequence[str]) -> bool:
+    return any(to_number(cell) is not None or split_time(cell)[1] for cell in (clean(cell)[:80] for cell in cells))
+
+
+@dataclass(frozen=True)
+class Expected:
+    """What a reader knows of the table that it is looking for."""
+
+    names: Collection[str]
+    """Of columns, as `plain` gives them."""
+    header_for: Callable[[Sequence[str]], Sequence[str] | None] = lambda _: None
+    """Given the first row of a table with no header, names its columns if the layout is a known one."""
+
+
+class Header(NamedTuple):
+    known: int
+    """How many of its names were expected."""
+    above: int
+    """The number of rows before the data."""
+    names: Sequence[str]
+    title: str = ""
+
+
+def find_header(rows: Iterable[Sequence[str]], expected: Expected) -> Header:
+    """The first of the rows that have the most expected names."""
+    top = [(n, cells) for n, cells in enumerate(islice(rows, HEADER_WITHIN), 1) if any(map(clean, cells))]
+    scored = [(len({*map(plain, cells[:MAX_COLUMNS])}.intersection(expected.names)), n, cells) for n, cells in top]
+    known, number, names = max(scored, key=itemgetter(0), default=(0, 0, [""]))
+    if len(names) > MAX_COLUMNS:
         raise InputError(f"has more than the limit of {MAX_COLUMNS:,} columns")
-    return best
+    for n, cells in top if known < 2 else ():
+        if supplied := expected.header_for([clean(cell) for cell in cells]):
+            return Header(len(supplied), n - 1, supplied)
+    return Header(known, number, names, "\n".join(" ".join(cells) for n, cells in top if n < number))
 
 
 def select(rows: Numbered, width: int, selection: Selection | None) -> Numbered:

@@ -47,6 +47,12 @@ def encoding_of(head: bytes, named: str | None = None) -> str:
     return named
 
 
+def marked_encoding(head: bytes, named: str) -> str | None:
+    """The encoding that a byte-order mark gives, if it is another than the one named."""
+    marked = next((encoding.removesuffix("-sig") for mark, encoding in _MARKS if head.startswith(mark)), None)
+    return None if marked is None or codecs.lookup(encoding_of(b"", named)).name.startswith(marked) else marked
+
+
 def open_text(stream: IO[bytes], head: bytes, encoding: str | None = None) -> IO[str]:
     """The text of a stream that starts with `head`, with every kind of line ending as a line feed."""
     encoding = encoding_of(head, encoding)

@@ -1,17 +1,14 @@
 """A user's own airports: a table of codes, positions and zones, or BTS's Master Coordinate table."""
 
-from itertools import chain
-from pathlib import Path
-
 from fairslot.airspace.airports import Airports
 from fairslot.errors import InputError
 from fairslot.files import cells
 from fairslot.files.cells import Row
-from fairslot.files.report import Report, naming
-from fairslot.files.source import open_source
+from fairslot.files.options import FileOptions
+from fairslot.files.report import Report, cause, naming
 from fairslot.files.spelling import Spelling
 from fairslot.files.table import Aliases
-from fairslot.files.table_file import open_table
+from fairslot.files.table_file import label, read_table
 from fairslot.formats.known_airports import known_airports
 from fairslot.formats.options import ReadOptions
 
@@ -26,22 +23,27 @@ _COLUMNS: Aliases = {
 }
 
 
-def read_airports(path: Path | None, encoding: str | None = None) -> Airports:
-    """The maintained airports, with those in the file added or put in their place."""
-    airports = known_airports()
-    if path is None:
+def read_airports(options: ReadOptions) -> Airports:
+    """The known airports, with those of `--airports` added or put in their place."""
+    airports, report = known_airports(), Report()
+    if options.airports is None:
         return airports
-    options, report = ReadOptions(encoding=encoding), Report()
-    with naming(path):
-        table = open_table(open_source(path), {*chain(*_COLUMNS.values())}, options)
-        rows = list(table.rows(table.find(_COLUMNS, {}, ("code",)), report))
+    own, place = FileOptions(encoding=options.encoding), label(options.airports)
+    with naming(place):
+        table = read_table(options.airports, _COLUMNS, own)
+        columns = table.find(_COLUMNS, {}, () if table.has(["icao"]) else ("code",))
+        if not columns.keys() & {"id", "icao", "latitude", "longitude", "timezone"}:
+            raise InputError(f"has no column for lat and lon, nor for tz; {table.listing}")
         # BTS's table has a row for each period of an airport's history, and the latest should stand.
-        for number, row in sorted(rows, key=lambda numbered: numbered[1].get("latest") == "1"):
+        for number, row in sorted(table.rows(columns, report), key=lambda numbered: numbered[1].get("latest") == "1"):
             try:
-                _add(airports, row, Spelling(options, report))
+                _add(airports, row, Spelling(own, report))
             except ValueError as error:
-                report.reject(number, error)
-        report.require_all_used()
+                if code := row.get("code") or row.get("icao"):
+                    airports.withhold(code.upper(), f"{place}: row {number}: {cause(error)}")
+                else:
+                    report.reject(number, error)
+    options.tell(report, place)
     return airports
 
 

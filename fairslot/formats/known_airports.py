@@ -1,10 +1,11 @@
-"""The airports of the `airportsdata` package, with what it lacks for the years since 1987."""
+"""The airports of the `airportsdata` package, with what it lacks for the years since 1987, and BTS's ids."""
 
 import csv
 from functools import cache
 from importlib.resources import files
 
 from fairslot.airspace.airports import Airports, Place
+from fairslot.data import airport_ids
 
 _CLOSED: tuple[Place, ...] = (
     ("PFN", 30.21, -85.68, "America/Chicago"),  # Panama City, Florida, until 2010
@@ -33,4 +34,6 @@ def _maintained() -> dict[str, Place]:
     for codes in _RENAMED:
         place = next(places[code] for code in codes if code in places)
         places.update(dict.fromkeys(codes, (codes[0], *place[1:])))
+    with airport_ids().open(encoding="utf-8") as file:
+        places |= {number: places[code] for number, code in csv.reader(file) if code in places}
     return places

@@ -1,21 +1,18 @@
 """Rankings and costs as a table. Delimited text needs no extra."""
 
 import difflib
-import os
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import chain
 from typing import Any
 
 from fairslot.errors import InputError
 from fairslot.files import cells
 from fairslot.files.cells import Row
 from fairslot.files.report import Report, naming, quote
-from fairslot.files.source import open_source
 from fairslot.files.spelling import Spelling
 from fairslot.files.table import Aliases, Table, plain
-from fairslot.files.table_file import open_table
-from fairslot.formats.options import ReadOptions
+from fairslot.files.table_file import label, read_table
+from fairslot.formats.options import Data, ReadOptions
 from fairslot_schemas import Flight, FlightCost, Preferences, RankingEntry
 from fairslot_schemas.preferences import Policy
 
@@ -47,24 +44,24 @@ def parse_preferences(
 
 
 def read_preferences(
-    path: str | os.PathLike[str], flights: Iterable[Flight], options: ReadOptions | None = None
+    data: Data, flights: Iterable[Flight], options: ReadOptions | None = None
 ) -> tuple[dict[str, Preferences], Report]:
     """The submissions of any number of carriers. A row counts for the carrier of its flight."""
     report, owners = Report(), {flight.id: flight.carrier for flight in flights}
     # These two describe the file of flights.
     options = replace(options or ReadOptions(), columns={}, part=None)
-    with naming(path):
-        return _read(path, options, report, owners, ""), report
+    with naming(label(data)):
+        return _read(data, options, report, owners, ""), report
 
 
 def _read(
-    file: str | os.PathLike[str] | bytes,
+    file: Data | bytes,
     options: ReadOptions,
     report: Report,
     owners: dict[str, str] | None,
     sender: str,
 ) -> dict[str, Preferences]:
-    table = open_table(open_source(file, options.part), {*chain(*_COLUMNS.values())}, options)
+    table = read_table(file, _COLUMNS, options)
     columns = table.find(_COLUMNS, options.columns, () if table.has(["policy"]) else ("flight",))
     if columns.keys() & {"seats", "cost_per_minute"} and not columns.keys() & {
         "max_delay",
@@ -76,7 +73,7 @@ def _read(
     _refuse_misspelt(table, columns)
     table.note_unread(columns, report)
     rows = list(table.rows(columns, report))
-    spelling = Spelling(options, report)
+    spelling = Spelling(options, report, table.date_order(columns))
     spelling.learn((row for _, row in rows), ("first", "last"), ("cost_per_minute", "max_delay"), table.separator)
     entries: dict[str, list[tuple[int, RankingEntry | FlightCost]]] = {}
     policies: dict[str, str] = {}

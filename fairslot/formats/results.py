@@ -7,11 +7,9 @@ from fairslot.files.writing import to_csv
 from fairslot.formats.faa.slot_list import slot_list
 from fairslot_schemas import Allocation, Flight
 
-__all__ = ["Format", "allocation_csv", "allocation_json", "render"]
-
 Format = Literal["csv", "json", "slot-list"]
 
-_ALLOCATION_COLUMNS = (
+ALLOCATION_COLUMNS = (
     *("seed", "flight", "carrier", "status", "slot", "slot_name", "phase", "delay", "controlled_departure"),
     *("entry", "callsign", "origin", "destination", "departure"),
 )
@@ -28,6 +26,10 @@ def allocation_json(allocation: Allocation) -> str:
 
 
 def allocation_csv(allocations: Iterable[Allocation], flights: Iterable[Flight]) -> str:
+    return to_csv(ALLOCATION_COLUMNS, allocation_rows(allocations, flights))
+
+
+def allocation_rows(allocations: Iterable[Allocation], flights: Iterable[Flight]) -> Iterator[Sequence[object]]:
     """A row for each flight of each allocation, the unassigned and the cancelled too."""
     by_id = {flight.id: flight for flight in flights}
 
@@ -49,4 +51,4 @@ def allocation_csv(allocations: Iterable[Allocation], flights: Iterable[Flight])
         yield from (row(by_id[flight], "unassigned") for flight in allocation.unassigned)
         yield from (row(by_id[flight], "cancelled") for flight in allocation.cancelled)
 
-    return to_csv(_ALLOCATION_COLUMNS, (row for allocation in allocations for row in rows(allocation)))
+    return (row for allocation in allocations for row in rows(allocation))

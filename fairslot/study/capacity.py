@@ -1,9 +1,14 @@
 """Full capacity, where the input names none, and the cuts that are taken from it."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import datetime
 
-from fairslot.airspace.peak import HOUR
+from fairslot.airspace.peak import HOUR, busiest_window
+from fairslot.errors import InputError
+from fairslot.formats.flights import Reading
+from fairslot.formats.options import ReadOptions
+from fairslot.formats.scenario import ProgramOptions
 from fairslot_schemas import Flight, Program, Scenario
 
 
@@ -11,6 +16,24 @@ def matching_demand(flights: Iterable[Flight], start: datetime, end: datetime) -
     """One steady rate that gives as many slots as there are flights that want one."""
     demand = sum(start <= flight.entry < end and not flight.cancelled for flight in flights)
     return Program(start=start, end=end, rates=(max(round(demand / ((end - start) / HOUR)), 1),))
+
+
+def at_full_capacity(reading: Reading, program: ProgramOptions, options: ReadOptions) -> Scenario:
+    """Makes up the window and the rate, where a file of flights comes without them."""
+    if reading.scenario or reading.legs:
+        return program.scenario(reading, options)
+    if not reading.flights:
+        raise InputError("there is no flight to study")
+    if not (program.start or program.end):
+        start, end = (f"{time:%Y-%m-%dT%H:%MZ}" for time in busiest_window(reading.flights))
+        options.note(f"studying the busiest three hours, {start} to {end}; --start and --end choose others")
+        program = replace(program, start=start, end=end)
+    if not program.rate:
+        window = replace(program, rate=["0"]).program(options)
+        (rate,) = matching_demand(reading.flights, window.start, window.end).rates
+        options.note(f"taking full capacity to be the demand, {rate} an hour; --rate gives another")
+        program = replace(program, rate=[str(rate)])
+    return program.scenario(reading, options)
 
 
 def cut_capacity(scenario: Scenario, percent: int) -> Scenario:

@@ -1,4 +1,5 @@
 import json
+import zipfile
 from datetime import timedelta
 
 import pytest
@@ -6,10 +7,10 @@ import pytest
 from fairslot.airspace.fca import flights_through
 from fairslot.airspace.legs import Leg
 from fairslot.data import demo_day
-from fairslot.errors import InputError
-from fairslot.formats.geojson import load_fca
+from fairslot.errors import InputError, InputWarning
+from fairslot.formats.fca_file import load_fca
 from fairslot.formats.known_airports import known_airports
-from fairslot.formats.traffic import read_schedule
+from fairslot.formats.traffic_file import read_schedule
 from tests.formats.samples import utc
 
 NOON = utc("2025-07-18T12:00")
@@ -129,7 +130,7 @@ def test_the_demo_day_fills_an_afternoon_program_west_of_new_york():
         (line([40, -100], [42, -100]), {}, "longitude, latitude"),
         (line([0, 0]), {}, "do not make a LineString"),
         ({"type": "Polygon", "coordinates": [[[0, 0], [1, 1], [1, 0], [0, 1], [0, 0]]]}, {}, "Self-intersection"),
-        (box(0, 1), {"destinatons": ["EWR"]}, "is it 'destinations'"),
+        (box(0, 1), {"taxi_out": "long"}, "properties.taxi_out: is not a number"),
         (box(0, 1), {"origins": ["Q9Q"]}, "properties.origins: airport 'Q9Q'"),
         (box(0, 1), {"direction": "up"}, "properties.direction: 'up'"),
     ],
@@ -145,3 +146,87 @@ def test_one_feature_of_several_is_picked_by_name(tmp_path):
     with pytest.raises(InputError, match="#NAME"):
         load_fca(path)
     assert load_fca(f"{path}#B").name == "B"
+
+
+def collection(tmp_path, *features):
+    (path := tmp_path / "many.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    return path
+
+
+@pytest.mark.parametrize(
+    "naming",
+    [{"id": "KZAA"}, *({"properties": {key: "KZAA"}} for key in ("id", "IDENT", "NAME", "ICAO_ID"))],
+    ids=str,
+)
+def test_a_feature_is_picked_by_whatever_names_it_and_the_others_faults_do_not_count(tmp_path, naming):
+    faulty = [None, {"geometry": None}, {"properties": {"name": "a/b", "direction": "up"}, "geometry": line([0])}]
+    fca = load_fca(f"{collection(tmp_path, *faulty, naming | {'geometry': box(2, 7)})}#kzaa")
+    assert (fca.name, entries(fca)) == ("KZAA", {"W-E": 35, "E-W": 45})
+
+
+def test_a_pin_beside_the_one_shape_needs_no_choice(tmp_path):
+    pin = {"geometry": {"type": "Point", "coordinates": [0, 0]}}
+    assert entries(load_fca(collection(tmp_path, pin, {"geometry": box(2, 7)}))) == {"W-E": 35, "E-W": 45}
+
+
+def test_features_of_one_name_are_one_fca(tmp_path):
+    halves = [{"properties": {"IDENT": "Z"}, "geometry": half} for half in (box(2, 4), box(4, 7))]
+    with pytest.warns(InputWarning, match="together"):
+        assert entries(load_fca(f"{collection(tmp_path, *halves)}#Z")) == {"W-E": 35, "E-W": 45}
+
+
+@pytest.mark.parametrize("foreign", [{"destinatons": ["EWR"]}, {"origin": "FAA survey"}, {"heading": "Chapter 4"}])
+def test_a_property_that_is_only_like_ours_earns_a_note(draw, foreign):
+    with pytest.warns(InputWarning, match=f"the property '{next(iter(foreign))}' is not read"):
+        assert len(entries(draw(box(2, 7), **foreign))) == 2
+
+
+@pytest.mark.parametrize("direction", [["45", "135"], "45-135", "[45, 135]", "45 to 135"], ids=str)
+def test_a_number_may_be_written_as_text(draw, direction):
+    assert entries(draw(line([2, -1], [2, 1]), taxi_out="0", taxi_in="0.0", direction=direction)) == {"W-E": 24}
+
+
+@pytest.mark.parametrize(
+    "geometry",
+    [
+        {"type": "MultiPolygon", "coordinates": [box(2, 4)["coordinates"], box(4, 7)["coordinates"]]},
+        {"type": "GeometryCollection", "geometries": [box(2, 5), line([7, -1], [7, 1])]},
+        {"type": "Polygon", "coordinates": [[[2, -1], [7, -1, 0], ["7", "1"], [2, 1]]]},
+    ],
+    ids=["shared edge", "collection", "mixed points and an open ring"],
+)
+def test_ordinary_geometry_is_read(draw, geometry):
+    assert entries(draw(geometry)) == {"W-E": 35, "E-W": 45}
+
+
+def test_a_spike_in_a_boundary_is_mended(draw):
+    spiked = {"type": "Polygon", "coordinates": [[[2, -1], [7, -1], [7, 1], [7, 3], [7, 1], [2, 1], [2, -1]]]}
+    with pytest.warns(InputWarning, match="mended"):
+        assert entries(draw(spiked)) == {"W-E": 35, "E-W": 45}
+
+
+def test_a_line_over_the_180th_meridian_may_be_written_either_way(draw):
+    legs = leg("AKL", "HNL"), leg("MIA", "EZE"), leg("W", "E")
+    with pytest.warns(InputWarning, match="more than 180 degrees"):
+        wrapped = entries(draw(line([170, -5], [-160, -5])), *legs)
+    assert list(wrapped) == ["AKL-HNL"] and wrapped == entries(draw(line([170, -5], [200, -5])), *legs)
+
+
+KML = """<?xml version="1.0" encoding="UTF-8"?>
+<kml xmlns="http://www.opengis.net/kml/2.2"><Document><Folder>
+<Placemark><name>Pin</name><Point><coordinates>0,0</coordinates></Point></Placemark>
+<Placemark><name>Storm</name><ExtendedData><Data name="direction"><value>east</value></Data></ExtendedData>
+<MultiGeometry><Polygon><outerBoundaryIs><LinearRing><coordinates>
+  2,-1,0 7, -1,0
+  7,1 2,1,0 2,-1,0
+</coordinates></LinearRing></outerBoundaryIs></Polygon></MultiGeometry></Placemark>
+</Folder></Document></kml>"""
+
+
+def test_kml_and_kmz_are_read_as_geojson_is(tmp_path):
+    (tmp_path / "a.kml").write_text(KML)
+    with zipfile.ZipFile(tmp_path / "a.kmz", "w") as archive:
+        archive.writestr("doc.kml", KML)
+        archive.writestr("files/icon.png", "x")
+    for fca in (load_fca(tmp_path / "a.kml"), load_fca(f"{tmp_path}/a.kmz#Storm")):
+        assert (fca.name, entries(fca)) == ("Storm", {"W-E": 35})

@@ -38,12 +38,12 @@ def crossing(fca="FCAA05", entry="2025-07-18T18:30:00Z", more=""):
     )
 
 
-def flight_data(callsign, *crossings, status="PLANNED"):
+def flight_data(callsign, *crossings, status="PLANNED", more=""):
     return f"""<f:flightData>
   <c:flight><c:aircraftId>{callsign}</c:aircraftId><c:igtd>2025-07-18T17:00:00Z</c:igtd>
     <c:departurePoint><c:airport>KORD</c:airport></c:departurePoint>
     <c:arrivalPoint><c:airport>KEWR</c:airport></c:arrivalPoint></c:flight>
-  <c:status>{status}</c:status>
+  <c:status>{status}</c:status>{more}
   <c:tmiFlightInfoList><c:fxaFlightData>{"".join(crossings)}</c:fxaFlightData></c:tmiFlightInfoList>
 </f:flightData>"""
 

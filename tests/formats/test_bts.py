@@ -5,8 +5,9 @@ import pytest
 
 from fairslot.data import demo_day
 from fairslot.errors import InputError
+from fairslot.formats.known_airports import known_airports
 from fairslot.formats.options import ReadOptions
-from fairslot.formats.traffic import read_schedule
+from fairslot.formats.traffic_file import read_schedule
 from tests.formats.samples import utc
 
 HEADER = (
@@ -160,11 +161,11 @@ def test_a_day_that_is_not_in_the_file_is_refused_with_those_that_are(read):
         read("2025-07-18,AA,1,LGA,ORD,0800,,120", date=date(2025, 8, 1))
 
 
-def test_five_digit_ids_and_new_airports_need_the_users_table(read, save):
-    row = "2015-10-05,AA,1,12953,ZZ9,0800,,120"
-    with pytest.raises(InputError, match=r"row 2: .*five-digit ids.*--airports"):
+def test_new_ids_and_new_airports_need_the_users_table(read, save):
+    row = "2015-10-05,AA,1,99953,ZZ9,0800,,120"
+    with pytest.raises(InputError, match=r"row 2: .*id 99953.*--airports"):
         read(row)
-    table = save("code,bts_id,lat,lon\nLGA,12953,,\nZZ9,,33.5,-112.1\n", "airports.csv")
+    table = save("code,bts_id,lat,lon\nLGA,99953,,\nZZ9,,33.5,-112.1\n", "airports.csv")
     [leg], _ = read(row, airports=table)
     assert (leg.origin.code, str(leg.destination.zone)) == ("LGA", "America/Phoenix")
 
@@ -217,3 +218,85 @@ def test_bts_own_airport_table_resolves_its_ids(public_data, read):
     table = public_data / "geo" / "bts_master_coordinate.csv.gz"
     [leg], _ = read("2005-10-05,AA,1,12339,14107,0800,,120", airports=table)
     assert (leg.id, str(leg.destination.zone)) == ("AA1.IND.PHX.10051300", "America/Phoenix")
+
+
+ROUTE = "carrier,flight,origin,dest"
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells", "options"),
+    [
+        ("date,sched_dep_time,sched_arr_time", "2025-07-19,0330,0540", {"timezone": "UTC"}),
+        ("date,sched_dep_time,sched_arr_time", "2025-07-18,1350,100", {"clock": "minutes"}),
+        ("date,sched_dep_time,sched_arr_time", "2025-07-18,2025-07-19T03:30Z,2025-07-19 01:40:00-04:00", {}),
+        ("date,sched_dep_time,sched_arr_time", "2025-07-18,1900-01-01 22:30:00,1900-01-01 01:40:00", {}),
+        ("date,sched_dep_time,sched_arr_time", "2025-07-18,2026-02-03 22:30:00,2026-02-03 01:40:00", {}),
+        ("date,sched_dep_time,sched_arr_time", "2025-07-18,190330,190540", {"timezone": "UTC"}),
+        ("date,sched_dep_time,sched_arr_time", "1752796800000,1752895800000,1752903600000", {}),
+        ("sched_dep_time,sched_arr_time", "2025-07-18 22:30,2025-07-19 01:40", {}),
+        ("sched_dep_time,sched_arr_time", "2230,140", {"date": date(2025, 7, 18)}),
+        ("date,dep_time,dep_delay,arr_time,arr_delay", "2025-07-18,15,105,310,90", {}),
+        ("date,sched_arr_time,crs_elapsed_time", "2025-07-18,140,130", {}),
+    ],
+)
+def test_every_way_to_give_the_times_gives_the_same_leg(read, columns, cells, options):
+    [leg], _ = read(f"UA,1,ORD,EWR,{cells}", header=f"{ROUTE},{columns}\n", **options)
+    assert (leg.departure, leg.arrival) == (utc("2025-07-19T03:30"), utc("2025-07-19T05:40"))
+
+
+@pytest.mark.parametrize(
+    ("scheduled", "actual", "minutes"), [(2330, 45, 75), (5, 2354, -11), (2350, 2400, 10), (900, "soon", None)]
+)
+def test_a_delay_is_the_actual_time_less_the_scheduled_also_over_midnight(read, scheduled, actual, minutes):
+    [leg], _ = read(f"UA,1,ORD,EWR,2025-07-18,{scheduled},{actual}", header=f"{ROUTE},date,CRSDepTime,DepTime\n")
+    assert (leg.departure_delay, leg.cancelled) == (minutes and timedelta(minutes=minutes), False)
+
+
+@pytest.mark.parametrize(
+    ("columns", "cancelled", "flown"),
+    [
+        ("CancellationCode", "B", "N"),
+        ("Cancelled,DepTime", "NULL,NULL", "0,NULL"),
+        ("Actual departure time,Wheels-off time", "00:00,00:00", "00:00,00:14"),
+        ("Actual departure time,Departure delay (Minutes)", "00:00,0", "00:00,60"),
+    ],
+)
+def test_every_mark_of_a_cancellation_is_read(read, columns, cancelled, flown):
+    rows = (f"UA,{number},ORD,EWR,2025-07-18,2300,{cells}" for number, cells in enumerate((cancelled, flown)))
+    assert [leg.cancelled for leg in read(*rows, header=f"{ROUTE},date,CRSDepTime,{columns}\n")[0]] == [True, False]
+
+
+ARRIVALS = """Detailed Statistics Arrivals
+Destination Airport: Newark, NJ: Newark Liberty International (EWR)
+Airline: Example Air (UA)
+
+Carrier Code,Date (MM/DD/YYYY),Flight Number,Origin Airport,Scheduled Arrival Time,Actual Arrival Time,\
+Scheduled Elapsed Time (Minutes),Arrival Delay (Minutes),Wheels-on Time
+UA,07/08/2025,0011,ORD,15:10,15:30,130,20,15:22
+UA,07/08/2025,0012,ORD,16:10,00:00,130,0,00:00
+
+ SOURCE: Bureau of Transportation Statistics
+"""
+
+
+def test_the_arrivals_form_gives_departures_and_its_header_the_order_of_dates(save):
+    (late, cancelled), report = read_schedule(save(ARRIVALS))
+    assert (late.id, late.departure_delay) == ("UA11.ORD.EWR.07081700", timedelta(minutes=20))
+    assert (late.cancelled, cancelled.cancelled, report.count) == (False, True, 0)
+
+
+def test_a_second_export_is_never_read_under_the_first_ones_airport(save):
+    with pytest.raises(InputError, match="another export begins here"):
+        read_schedule(save(ARRIVALS + ARRIVALS.replace("(EWR)", "(JFK)")))
+
+
+def test_a_faulty_row_of_the_airports_table_matters_only_to_its_own_flights(read, save):
+    table = save("code,lat,lon\nZZ8,north,1\nZZ9,33.5,-112.1\n", "airports.csv")
+    legs, report = read(*(f"2025-07-18,AA,1,LGA,{code},0800,,120" for code in ("ZZ8", "ZZ9")), airports=table)
+    assert len(legs) == 1 and "airports.csv: row 2: latitude 'north'" in report.causes(1)[0]
+
+
+def test_the_bundled_ids_cover_a_national_days_airports(public_data):
+    with (public_data / "geo" / "airports_2025.csv").open() as file:
+        codes = {row["bts_id"]: row["iata"] for row in csv.DictReader(file) if row["bts_id"]}
+    assert {number: known_airports().find(number).code for number in codes} == codes

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fairslot.errors import InputError
+from fairslot.files.dates import resolve_ddhhmm
 from fairslot.formats.faa.feed import parse_flight_lists
-from fairslot.formats.faa.times import resolve
 from fairslot_schemas import FlightList
 from tests.formats.samples import ADL, TFMDATA, crossing, flight_data, tfmdata, utc
 
@@ -30,20 +30,20 @@ def parse(text, fca=None):
     ],
 )
 def test_ddhhmm_resolves_across_midnight_month_end_and_year_end(ddhhmm, near, expected):
-    assert resolve(ddhhmm, utc(near)) == utc(expected)
+    assert resolve_ddhhmm(ddhhmm, utc(near)) == utc(expected)
 
 
 @given(st.dates(), st.integers(-13 * 1440, 13 * 1440))
 def test_a_time_within_thirteen_days_survives_ddhhmm(day, minutes):
     near = datetime(2000 + day.year % 50, day.month, 1, tzinfo=UTC) + timedelta(days=day.day)
     time = near + timedelta(minutes=minutes)
-    assert resolve(f"{time:%d%H%M}", near) == time
+    assert resolve_ddhhmm(f"{time:%d%H%M}", near) == time
 
 
 @pytest.mark.parametrize("text", ["", "1818", "001800", "321800", "182400", "181860", "181800\n"])
 def test_what_is_not_ddhhmm_is_refused(text):
     with pytest.raises(InputError, match="day, hour and minute"):
-        resolve(text, utc("2025-07-18T00:00"))
+        resolve_ddhhmm(text, utc("2025-07-18T00:00"))
 
 
 def test_each_adl_update_is_a_full_list():

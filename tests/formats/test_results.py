@@ -6,7 +6,7 @@ from fairslot.allocation import Allocator
 from fairslot.files.writing import to_csv
 from fairslot.formats.faa.slot_list import slot_list
 from fairslot.formats.results import allocation_csv
-from fairslot.formats.traffic import read_traffic
+from fairslot.formats.traffic_file import read_traffic
 from fairslot_schemas import Flight, Scenario
 from tests.formats.samples import utc
 

@@ -11,16 +11,17 @@ from datetime import date
 
 import openpyxl
 import pyarrow.csv
+import pyarrow.feather
 import pyarrow.parquet
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from fairslot import read_scenario
 from fairslot.errors import InputError
 from fairslot.files import limits
 from fairslot.formats.options import ReadOptions
-from fairslot.formats.scenario import read_scenario
-from fairslot.formats.traffic import read_traffic
+from fairslot.formats.traffic_file import read_traffic
 from fairslot_schemas import Flight
 from tests.formats.samples import ADL, utc
 
@@ -57,9 +58,9 @@ def workbook(*titles):
     return data.getvalue()
 
 
-def parquet():
+def parquet(text=CLEAN, write=pyarrow.parquet.write_table):
     data = io.BytesIO()
-    pyarrow.parquet.write_table(pyarrow.csv.read_csv(io.BytesIO(CLEAN.encode())), data)
+    write(pyarrow.csv.read_csv(io.BytesIO(text.encode())), data)
     return data.getvalue()
 
 
@@ -84,6 +85,9 @@ SAVED = {
     "xlsx": workbook("Friday"),
     "zipped xlsx": zipped({"a.xlsx": workbook("Friday")}),
     "Parquet": parquet(),
+    "Feather": parquet(write=pyarrow.feather.write_feather),
+    "JSON Lines": "".join(flight.model_dump_json() + "\n" for flight in FLIGHTS),
+    "zipped parts": zipped({f"part-{n}.csv": "\n".join(CLEAN.split("\n")[: n + 1 : n]) for n in (1, 2)}),
     "JSON list": json.dumps([flight.model_dump(mode="json") for flight in FLIGHTS]),
 }
 
@@ -109,6 +113,8 @@ def test_a_flight_list_reads_the_same_however_it_was_saved(read, form):
         ("18:05", {"date": date(2025, 7, 18)}),
         ("1805Z", {"date": date(2025, 7, 18)}),
         ("1805", {"date": date(2025, 7, 18), "clock": "hhmm"}),
+        ("181805", {"date": date(2025, 7, 18)}),
+        ("E181805", {"date": date(2025, 7, 17)}),
         ("1085", {"date": date(2025, 7, 18), "clock": "minutes"}),
     ],
 )
@@ -140,6 +146,7 @@ def test_a_refusal_names_the_option_that_settles_it(read, content, cause, option
         ("7/8/2025 18:00", "--date-order"),
         ("18:00", "--date"),
         ("1800", "--clock"),
+        ("181805", "--date"),
         ("2025-07-18", "is not a time"),
         ("2025-07-18 18:00 EST", "is not a time"),
         ("2025-11-02 01:30", "clocks change"),
@@ -166,6 +173,11 @@ REFUSED = {
     "as Parquet": parquet()[:-20],
     "as a workbook": zipped({"xl/workbook.xml": "<"}),
     "save it as CSV": b"\xd0\xcf\x11\xe0\xa1\xb1",
+    "is an R data file": gzip.compress(b"X\n\0\0\0\3\0\4"),
+    "RDS or RData": lzma.compress(b"RDX3\nX\n"),
+    "is an SSIM schedule": "1AIRLINE STANDARD SCHEDULE DATA SET".ljust(200),
+    "is FIXM": '<fx:Flight xmlns:fx="http://www.fixm.aero/flight/4.2"/>',
+    "the header is missing": CLEAN.partition("\n")[2],
     "limit of 100,000 characters": "x" * 200_000,
     "limit of 1,000 columns": "id" + "," * 2000,
     "limit of 50 levels": "[" * 100_000,
@@ -228,3 +240,46 @@ def test_a_damaged_file_is_read_or_refused_and_never_crashes(tmp_path_factory, d
     path.write_bytes(data[:at] + new + data[at + length :])
     with suppress(InputError):
         assert read_traffic(path)
+
+
+def test_a_folder_of_parts_is_one_table_whose_folders_may_be_columns(tmp_path):
+    header, row = (line.partition(",")[2] for line in BTS.splitlines())
+    for day, rows in (("17", [row]), ("18", [row, row.replace("ORD", "Q9Q")])):
+        (folder := tmp_path / f"FL_DATE=2025-07-{day}").mkdir()
+        (folder / "part-0.parquet").write_bytes(parquet("\n".join([header, *rows])))
+        (folder / ".part-0.parquet.crc").write_text("x")
+    (tmp_path / "_SUCCESS").touch()
+    assert len(read_traffic(tmp_path)[0].legs) == 2
+    schedule, report = read_traffic(tmp_path, ReadOptions(date=date(2025, 7, 18)))
+    assert [leg.id for leg in schedule.legs] == ["UA15.EWR.ORD.07181305"]
+    assert report.causes(1)[0].startswith("row 2 of 'FL_DATE=2025-07-18/part-0.parquet': airport 'Q9Q'")
+    (tmp_path / "other.csv").write_text(CLEAN)
+    with pytest.raises(InputError, match="different headers; pick one with --part"):
+        read_traffic(tmp_path)
+
+
+def test_a_table_with_the_faas_columns_is_read_as_its_lists_are(read):
+    rows = "RPA1,UAL,312330,10130,10020,Y,-\nN12AB,-,312340,10140,10030,-,Y"
+    flights = read(f"ACID,MAJOR,IGTD,ENTRY,IENTRY,CTL_EXMPT,CX\n{rows}", date=date(2025, 7, 31))
+    assert [(f.id, f.carrier, f.entry, f.exempt, f.cancelled) for f in flights] == [
+        ("RPA1", "UAL", utc("2025-08-01T00:20"), True, False),
+        ("N12AB", "N12AB", utc("2025-08-01T00:30"), False, True),
+    ]
+
+
+def test_six_digits_far_from_the_date_are_not_taken_for_ddhhmm(read):
+    with pytest.raises(InputError, match="not within two days"):
+        read("id,carrier,entry\nA,B,101500", date=date(2025, 7, 18))
+
+
+def test_a_rows_own_date_and_status_are_read(read):
+    [flight] = read("id,carrier,date,entry,status\nA,B,7/19/2025,00:30,Cancelled", date=date(2025, 7, 18))
+    assert (flight.entry, flight.cancelled) == (utc("2025-07-19T00:30"), True)
+
+
+def test_a_call_sign_gives_the_carrier_and_may_fly_twice(read):
+    rows = [f"{name},2025-07-18T1{at}:00Z" for at, name in enumerate(("EJA565", "B6 22", "N12AB", "EJA565"))]
+    carriers = {flight.id: flight.carrier for flight in read("\n".join(["callsign,entry", *rows]))}
+    assert carriers == {"EJA565": "EJA", "B6 22": "B6", "N12AB": "N12AB", "EJA565.2": "EJA"}
+    with pytest.raises(InputError, match="no column for carrier"):
+        read("id,entry\nF001,2025-07-18T18:00Z")

@@ -1,13 +1,13 @@
-"""From a command line to the scripts, which is all done before a stack starts."""
+"""From the options to the scripts, which is all done before a stack starts."""
 
 from datetime import UTC, datetime
 
 import pytest
 
-from fairslot.commands._replay_options import DayOptions
-from fairslot.commands._scenario import ProgramOptions
 from fairslot.errors import InputError
 from fairslot.formats.options import ReadOptions
+from fairslot.formats.scenario import ProgramOptions
+from fairslot.replay.planning import DayOptions
 from tests.scenarios import at, flight
 
 HEADER = "id,carrier,entry\n"
@@ -16,23 +16,28 @@ WINDOW = {"start": "18:00", "end": "19:00", "rate": ["6"]}
 
 
 @pytest.fixture
-def make(tmp_path):
+def notes():
+    return []
+
+
+@pytest.fixture
+def make(tmp_path, notes):
     def scripts(text=LIST, fcas=(), program=None, **day):
         (file := tmp_path / "flights.csv").write_text(text or "")
         options = ProgramOptions(**WINDOW if program is None else program)
-        return DayOptions(**day).scripts(file if text else None, fcas, 0, ReadOptions(), options)
+        return DayOptions(**day).scripts(file if text else None, fcas, 0, ReadOptions(on_note=notes.append), options)
 
     return scripts
 
 
-def test_with_no_options_the_bundled_day_gets_a_program_on_its_busiest_hours(make, capsys):
+def test_with_no_options_the_bundled_day_gets_a_program_on_its_busiest_hours(make, notes):
     (script,), _ = make(None, program={})
     assert (script.fca, script.plan.start, script.plan.rates) == (
         "NYWEST",
         datetime(2013, 7, 10, 20, tzinfo=UTC),
         (40,),
     )
-    assert "no --rate is given" in capsys.readouterr().err
+    assert "no --rate is given" in str(notes[1])
 
 
 def test_a_rate_or_a_dial_may_name_its_fca(make):

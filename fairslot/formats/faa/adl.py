@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 
 from fairslot.errors import InputError
+from fairslot.files.dates import resolve_ddhhmm
 from fairslot.files.report import Report, naming, quote
 from fairslot.files.text import require_decoded
-from fairslot.formats.faa.times import resolve
 from fairslot.formats.identity import flight_id, operator
 from fairslot_schemas import Flight, FlightList
 from fairslot_schemas.base import MAX_FLIGHTS
@@ -19,7 +19,7 @@ _KEY = ("ACID", "ORIG", "DEST", "IGTD")
 # An airport's list has arrival times where an FCA's has entry times.
 _ENTRY = ("IENTRY", "ENTRY", "IGTA", "ETA")
 _EARLIEST = ("EENTRY", "ERTA")
-_CANCELLED = ("UX", "FX", "RZ", "RS", "TO", "DV", "RM")
+_CANCELLED = ("UX", "FX", "RZ", "RS", "TO", "DV", "RM", "CX")
 _FLIGHT_BLOCKS = ("START_ARRIVALS", "START_FLIGHTS")
 
 
@@ -94,7 +94,7 @@ class _Reader:
             raise InputError("nothing gives the month and year; put a line like `:Date: 07/18/2025` first")
         if not re.fullmatch(r"[0-9]{6}([0-5][0-9])?", stamp):
             raise InputError(f"START_UPDATE {quote(stamp)} is not a time; write it as ddhhmmss")
-        self.near = resolve(stamp[:6], self.near) + timedelta(seconds=int(stamp[6:] or 0))
+        self.near = resolve_ddhhmm(stamp[:6], self.near) + timedelta(seconds=int(stamp[6:] or 0))
         self.update = _Update(self.near)
 
     def _cross_block(self, update: _Update, word: str, count: str) -> None:
@@ -157,7 +157,7 @@ class _Row:
         column = next((name for name in columns if name in self.values), columns[0])
         value = self.text(column)
         with naming(column):
-            return resolve(value[1:] if value[0].isalpha() else value, self.near)
+            return resolve_ddhhmm(value[1:] if value[0].isalpha() else value, self.near)
 
     def flag(self, column: str) -> bool:
         value = self.values.get(column, "N").upper()
@@ -176,7 +176,7 @@ class _Row:
             carrier=self.text("MAJOR") if "MAJOR" in self.values else operator(self.text("ACID")),
             entry=self.time(*_ENTRY),
             earliest_entry=self.time(*_EARLIEST) if self.values.keys() & _EARLIEST else None,
-            exempt=self.flag("CTL_EXMPT") or departed,
+            exempt=self.flag("CTL_EXMPT") or self.flag("CTL_EXEMPT") or departed,
             cancelled=any(map(self.flag, _CANCELLED)),
             callsign=self.text("ACID"),
             origin=self.text("ORIG"),

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from fairslot.errors import InputError
+from fairslot.files.dates import resolve_ddhhmm
 from fairslot.files.text import decode
-from fairslot.formats.faa.times import resolve
 from fairslot_schemas import Flight
 from fairslot_schemas.base import MAX_FLIGHTS
 from fairslot_schemas.requests import Move
@@ -58,7 +58,7 @@ class Packet:
 
 def _time(line: _Line, near: datetime) -> datetime:
     try:
-        return resolve(line.slot_time or "", near)
+        return resolve_ddhhmm(line.slot_time or "", near)
     except ValueError as error:
         raise InputError(f"line {line.number}: T6: {error}") from None
 

@@ -1,37 +1,34 @@
 """The day of each FCA, from any file of flights."""
 
 from collections import Counter
-from collections.abc import Sequence
-from datetime import timedelta
-from pathlib import Path
+from collections.abc import Collection, Sequence
 
-from fairslot.commands._inputs import crossings, show_report
 from fairslot.errors import InputError
 from fairslot.files.report import quote
-from fairslot.formats.options import ReadOptions
-from fairslot.formats.traffic import Schedule, Updates, read_traffic
+from fairslot.files.table_file import label
+from fairslot.formats.flights import NEEDS_AN_FCA, crossings, slot_prefix
+from fairslot.formats.options import Data, ReadOptions
+from fairslot.formats.traffic import Schedule, Updates
+from fairslot.formats.traffic_file import LONGEST_DAY, read_traffic
 from fairslot.replay.day import Day, History, Notice, Recording
 from fairslot_schemas import Scenario
 
-LONGEST_DAY = timedelta(hours=48)
-"""One local date of a country with many zones spans about 36 hours."""
-
 
 def read_days(
-    file: Path, fcas: Sequence[str], options: ReadOptions, notice: Notice
+    data: Data, fcas: Sequence[str], options: ReadOptions, notice: Notice, shared: Collection[str]
 ) -> dict[str, tuple[Day, Scenario | None]]:
-    named = Path(fcas[0]).stem if fcas else None
-    traffic, report = read_traffic(file, options, named)
-    show_report(file, report)
+    file, named = label(data), slot_prefix(fcas[0]) if fcas else None
+    traffic, report = read_traffic(data, options, list(map(slot_prefix, fcas)), shared)
+    options.tell(report, file)
     days: list[tuple[str, Day]] = []
     if isinstance(traffic, Schedule):
         if not fcas:
-            raise InputError("a schedule has no entry times; give --fca, with a GeoJSON file or an airport")
-        readings = (crossings(traffic.legs, fca, options, with_delays=True) for fca in fcas)
+            raise InputError(NEEDS_AN_FCA)
+        readings = (crossings(traffic, fca, options, with_delays=True) for fca in fcas)
         days = [(reading.fca, History(reading.flights, notice)) for reading in readings]
     elif isinstance(traffic, Updates):
         names = {update.fca.upper(): update.fca for update in traffic.lists}
-        for fca in fcas or names:
+        for fca in fcas or traffic.crossed:
             if not (name := names.get(fca.upper())):
                 raise InputError(f"{file}: has no list for {quote(fca)}, only for {', '.join(map(quote, names))}")
             days.append((name, Recording(update for update in traffic.lists if update.fca == name)))
