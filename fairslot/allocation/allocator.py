@@ -2,7 +2,7 @@
 
 from collections import Counter
 from datetime import datetime
-from typing import Any, get_args
+from typing import get_args
 
 from fairslot.allocation.board import Board
 from fairslot.allocation.dp_pra import ALGORITHM, dp_pra
@@ -13,6 +13,12 @@ from fairslot.allocation.slots import slot_names
 from fairslot.errors import InputError
 from fairslot_schemas import Account, Allocation, Assignment, Flight, Scenario, Shares
 from fairslot_schemas.allocation import Method, Phase
+
+_ALL_FIELDS_SET = {
+    "__pydantic_fields_set__": set(Assignment.model_fields),
+    "__pydantic_extra__": None,
+    "__pydantic_private__": None,
+}
 
 
 def fair_shares(scenario: Scenario) -> Shares:
@@ -45,9 +51,8 @@ class Allocator:
             seed=seed,
             premium_price=problem.scenario.premium_price,
             standard_price=board.standard_price,
-            # Pydantic builds the models from their fields faster than we can one by one.
             assignments=(
-                _assignment_fields(problem.flights[flight], problem.slots[slot], self._slot_names[slot], phase)
+                assignment(problem.flights[flight], problem.slots[slot], self._slot_names[slot], phase)
                 for slot, (flight, phase) in sorted(board.holders.items())
             ),
             unassigned=tuple(flight.id for flight in without_slot if not flight.cancelled),
@@ -72,12 +77,8 @@ def draw(
 
 
 def assignment(flight: Flight, slot: datetime, slot_name: str, phase: Phase) -> Assignment:
-    return Assignment(**_assignment_fields(flight, slot, slot_name, phase))
-
-
-def _assignment_fields(flight: Flight, slot: datetime, slot_name: str, phase: Phase) -> dict[str, Any]:
     delay = slot - flight.entry
-    return {
+    fields = {
         "flight": flight.id,
         "carrier": flight.carrier,
         "slot": slot,
@@ -86,6 +87,11 @@ def _assignment_fields(flight: Flight, slot: datetime, slot_name: str, phase: Ph
         "delay": delay.total_seconds() / 60,
         "controlled_departure": flight.departure and flight.departure + delay,
     }
+    # As unpickling does it. Validation would give each assignment a set of its fields' names, which is most of its
+    # size, and `model_construct` is slower than validation.
+    made = Assignment.__new__(Assignment)
+    made.__setstate__({**_ALL_FIELDS_SET, "__dict__": fields})
+    return made
 
 
 def accounts(board: Board) -> dict[str, Account]:

@@ -3,14 +3,16 @@
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from datetime import datetime
 from functools import cached_property
+from itertools import chain, groupby
 from math import fsum
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 
 from fairslot.allocation.shares import pra_shares
-from fairslot.allocation.slots import FreeSlots, slot_times
+from fairslot.allocation.slots import FreeSlots, slot_times, slot_timestamps
 from fairslot.allocation.wishes import wishes
-from fairslot_schemas import Flight, Scenario, Shares
+from fairslot_schemas import Scenario, Shares
 
 Option = tuple[float, float, int, int, float, float]
 """(rank, tie, flight, last slot, slope, deadline): a `Wish` in slot numbers, ordered as a heap needs it."""
@@ -22,18 +24,30 @@ class Problem:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self.flights = sorted(scenario.covered, key=attrgetter("id"))
-        codes = [flight.carrier for flight in self.flights]
-        self.carriers = sorted(set(codes))
-        self.slots = slot_times(scenario.program) if scenario.program else sorted(scenario.slots or ())
-        self.times = [slot.timestamp() for slot in self.slots]
-        self.entries = [flight.entry.timestamp() for flight in self.flights]
+        program = scenario.program
+        self.times = slot_timestamps(program) if program else [slot.timestamp() for slot in self.slots]
 
+        self.ids: list[str] = []
+        self.entries: list[float] = []
+        self.claimants: list[int] = []
+        self.contenders: list[int] = []
+        """The flights that compete for slots: neither exempt nor cancelled."""
+        exempt: list[int] = []
+        codes = []
+        # In one pass: a large program's flights do not fit the processor's cache, so each pass fetches them anew.
+        for number, flight in enumerate(self.flights):
+            self.ids.append(flight.id)
+            self.entries.append(flight.entry.timestamp())
+            codes.append(flight.carrier)
+            if not flight.exempt:
+                self.claimants.append(number)
+            if not flight.cancelled:
+                (exempt if flight.exempt else self.contenders).append(number)
+
+        self.carriers = sorted(set(codes))
         numbers = {code: number for number, code in enumerate(self.carriers)}
         self.carrier_of = [numbers[code] for code in codes]
-        self.claimants = [number for number, flight in enumerate(self.flights) if not flight.exempt]
-        exempt = sorted(set(range(len(codes))).difference(self.claimants))
-        flying = (number for number in exempt if not self.flights[number].cancelled)
-        self.exempt_slots = self.first_come_first_served(flying, FreeSlots(len(self.slots)))
+        self.exempt_slots = self.first_come_first_served(exempt, FreeSlots(len(self.times)))
 
         gone = set(self.exempt_slots.values())
         shares, self.fillable = pra_shares(
@@ -42,15 +56,15 @@ class Problem:
         )
         self.flight_shares = [0.0] * len(self.flights)
         by_carrier: list[list[float]] = [[] for _ in self.carriers]
-        for flight, share in zip(self.claimants, shares, strict=True):
-            self.flight_shares[flight] = share
-            by_carrier[self.carrier_of[flight]].append(share)
+        for number, share in zip(self.claimants, shares, strict=True):
+            self.flight_shares[number] = share
+            by_carrier[self.carrier_of[number]].append(share)
         # The built-in sum rounds differently from Python 3.12 on; fsum is exact on all.
         self.shares = [fsum(shares) for shares in by_carrier]
 
     def fair_shares(self) -> Shares:
         return Shares(
-            flights=dict(zip([flight.id for flight in self.flights], self.flight_shares, strict=True)),
+            flights=dict(zip(self.ids, self.flight_shares, strict=True)),
             carriers=dict(zip(self.carriers, self.shares, strict=True)),
         )
 
@@ -65,9 +79,10 @@ class Problem:
         return taken
 
     @cached_property
-    def contenders(self) -> list[int]:
-        """The flights that compete for slots: neither exempt nor cancelled."""
-        return [flight for flight in self.claimants if not self.flights[flight].cancelled]
+    def slots(self) -> list[datetime]:
+        """`times` are the same in seconds since 1970."""
+        program = self.scenario.program
+        return slot_times(program) if program else sorted(self.scenario.slots or ())
 
     @cached_property
     def fleet_sizes(self) -> Counter[int]:
@@ -85,15 +100,13 @@ class Problem:
 
         In tuples, which the garbage collector soon stops tracking. Lists slow a large program by a third.
         """
-        fleets: list[dict[str, Flight]] = [{} for _ in self.carriers]
-        numbers, times = {}, self.times
+        fleets: list[dict[str, int]] = [{} for _ in self.carriers]
         for number in self.contenders:
-            flight = self.flights[number]
-            fleets[self.carrier_of[number]][flight.id] = flight
-            numbers[flight.id] = number
+            fleets[self.carrier_of[number]][self.ids[number]] = number
 
-        options = []
-        for code, fleet in zip(self.carriers, fleets, strict=True):
+        options, flights, times = [], self.flights, self.times
+        for code, numbers in zip(self.carriers, fleets, strict=True):
+            fleet = {name: flights[number] for name, number in numbers.items()}
             wished, by_first = wishes(fleet, self.scenario.preferences.get(code)), defaultdict(list)
             for name, earliest, latest, rank, tie, slope, deadline in wished:
                 first, last = bisect_left(times, earliest), bisect_right(times, latest) - 1
@@ -105,14 +118,15 @@ class Problem:
     @cached_property
     def timetable(self) -> tuple[list[tuple[int, ...]], list[tuple[Option, ...]]]:
         """For each slot, the flights of options that ended just before it; and the options that begin."""
-        ended: dict[int, list[int]] = defaultdict(list)
-        beginning: list[tuple[Option, ...]] = [()] * len(self.slots)
+        beginning: list[tuple[Option, ...]] = [()] * len(self.times)
         for by_first in self.options:
             for first, queue in by_first.items():
                 beginning[first] += queue
-                for option in queue:
-                    ended[option[3] + 1].append(option[2])
-        return [tuple(ended.get(slot, ())) for slot in range(len(self.slots))], beginning
+        ended: list[tuple[int, ...]] = [()] * (len(self.times) + 1)
+        flight_of, last_of = itemgetter(2), itemgetter(3)
+        for last, ending in groupby(sorted(chain.from_iterable(beginning), key=last_of), last_of):
+            ended[last + 1] = tuple(map(flight_of, ending))
+        return ended[:-1], beginning
 
     @cached_property
     def flights_with_options(self) -> set[int]:

@@ -5,7 +5,7 @@ only the top of the heap ever needs to be brought up to date.
 """
 
 from bisect import insort
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from heapq import heapify, heappop, heappush, heapreplace
 
 from fairslot.allocation.board import Board
@@ -36,17 +36,17 @@ class FreePairs:
 
     def __init__(self, board: Board, carrier: int) -> None:
         self._board = board
-        self._queues = {slot: list(queue) for slot, queue in board.problem.options[carrier].items()}
+        self._queues: dict[int, Sequence[Option]] = dict(board.problem.options[carrier])
         self._heads = [(queue[0][0], slot) for slot, queue in self._queues.items()]
         heapify(self._heads)
 
     def best(self) -> tuple[int, int] | None:
         """The flight and the slot."""
-        board, heads, queues = self._board, self._heads, self._queues
+        board, heads = self._board, self._heads
         while heads:
             rank, slot = heads[0]
             free = board.free.first_from(slot)
-            queue = queues.get(slot) if free == slot else self._move(slot, free)
+            queue = self._move(slot, free)
             option = _best(queue, free, board) if queue else None
             if option is None:
                 heappop(heads)
@@ -57,16 +57,21 @@ class FreePairs:
         return None
 
     def _move(self, slot: int, free: int) -> list[Option] | None:
-        queue = self._queues.pop(slot, None)
+        queue = self._take(slot)
         if not queue or free == len(self._board.problem.slots):
             return None
-        if smaller := self._queues.get(free):
+        if smaller := self._take(free):
             if len(smaller) > len(queue):
                 queue, smaller = smaller, queue
             for option in smaller:
                 heappush(queue, option)
         self._queues[free] = queue
         return queue
+
+    def _take(self, slot: int) -> list[Option]:
+        """Most queues are never looked into, so the problem's own is copied only now."""
+        queue = self._queues.pop(slot, ())
+        return queue if isinstance(queue, list) else list(queue)
 
 
 class Sweep:

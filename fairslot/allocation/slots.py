@@ -2,21 +2,29 @@
 
 from bisect import bisect_left
 from collections.abc import Container, Iterable
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from functools import cache
 
 from fairslot_schemas import Program
 
+_SECOND = timedelta(seconds=1)
+
 
 def slot_times(program: Program) -> list[datetime]:
+    start = program.start
+    return [start + _SECOND * seconds for seconds in _seconds_from_start(program)]
+
+
+def slot_timestamps(program: Program) -> list[float]:
+    """The `timestamp()` of each slot time, to the last bit, without the cost of making the times."""
+    start = (program.start - datetime.fromtimestamp(0, UTC)) // timedelta(microseconds=1)
+    return [(start + 1_000_000 * seconds) / 1_000_000 for seconds in _seconds_from_start(program)]
+
+
+def _seconds_from_start(program: Program) -> list[int]:
     """A rate of r puts its hour's slots at floor(k * 3600 / r) seconds, for k from 0 to r - 1."""
-    start, second = program.start, timedelta(seconds=1)
-    times = [
-        start + second * (3600 * hour + k * 3600 // rate)
-        for hour, rate in enumerate(program.hourly_rates)
-        for k in range(rate)
-    ]
-    return times[: bisect_left(times, program.end)]
+    seconds = [3600 * hour + k * 3600 // rate for hour, rate in enumerate(program.hourly_rates) for k in range(rate)]
+    return seconds[: bisect_left(seconds, (program.end - program.start) / _SECOND)]
 
 
 def slot_names(fca: str, times: Iterable[datetime], taken: Container[str] = ()) -> list[str]:

@@ -32,7 +32,8 @@ def wishes(flights: Mapping[str, Flight], preferences: Preferences | None) -> It
                 earliest = flight.ready.timestamp() if flight.earliest_entry else start
                 yield flight.id, earliest, start + limit, -slope * saved, 0, slope, start + GRACE_MINUTES * 60 + saved
     for flight in unnamed.values():
-        yield flight.id, flight.ready.timestamp(), inf, inf, flight.entry.timestamp(), 0, 0
+        start = flight.entry.timestamp()
+        yield flight.id, flight.ready.timestamp() if flight.earliest_entry else start, inf, inf, start, 0, 0
 
 
 @lru_cache(maxsize=1_024)
