@@ -11,11 +11,15 @@ from tests.scenarios import at
 
 
 class Session:
-    """The wall clock is `self.wall` and the program's clock `self.now`, both in minutes after 18:00."""
+    """The wall clock is `self.wall` and the program's clock `self.now`, both in minutes after 18:00.
 
-    def __init__(self, flights=None, rates=(12,), *, end=60, now=-120, **terms):
+    Every event gets the fields in `self.envelope`, such as its `version`.
+    """
+
+    def __init__(self, flights=None, rates=(12,), *, end=60, now=-120, envelope=(), **terms):
         self.state, self.now, self.wall = untouched("FCA"), now, 0
-        self.log, self.told, self.records = [], [], []
+        self.log, self.told, self.records, self.passed_over = [], [], [], []
+        self.envelope = dict(envelope)
         self._numbers = count()
         if flights is not None:
             self.list(flights)
@@ -27,6 +31,7 @@ class Session:
         self.log.append(event)
         self.told += outcome.positions
         self.records += outcome.records
+        self.passed_over += filter(None, [outcome.passed_over])
         if isinstance(outcome.answer, RefusalError):
             raise outcome.answer
         return outcome.answer
@@ -34,7 +39,7 @@ class Session:
     def send(self, kind, /, **fields):
         number = next(self._numbers)
         common = {"id": f"{number:012}", "fca": "FCA", "at": at(self.wall), "entropy": f"{number:x}"}
-        return self.apply(kind.model_validate(common | fields))
+        return self.apply(kind.model_validate(common | self.envelope | fields))
 
     def list(self, flights=(), kind="full", *, now=None, **fields):
         self.now = self.now + 0.125 if now is None else now

@@ -1,17 +1,22 @@
 """Compression: flights move up into slots that would go unused, and the carrier that gave one up gains first."""
 
 from collections import defaultdict
-from datetime import datetime
+from collections.abc import Container
+from heapq import heapify, heappop, heappush
 
 from fairslot.negotiation.filling import fill
 from fairslot.negotiation.ledger import Ledger
+from fairslot.negotiation.prices import balance, reprice
+from fairslot.negotiation.surplus import Surplus, end_surplus_slots
 
 
 def run_compression(ledger: Ledger) -> None:
     late = vacate_late_flights(ledger)
-    ledger.reprice()
+    end_surplus_slots(ledger)
+    reprice(ledger)
     compress(ledger, late, free_too=True)
     fill(ledger, ledger.waiting(), "compression left a slot for it", released_too=True)
+    balance(ledger)
 
 
 def vacate_late_flights(ledger: Ledger) -> list[str]:
@@ -27,37 +32,64 @@ def compress(ledger: Ledger, late: list[str], *, free_too: bool) -> None:
     The slot that this frees passes to the owner, and has its turn later in the same sweep. Flights that have
     just left their slots as `late` keep their place in their carrier's line, so reporting a delay costs little.
     """
-    movable = {
-        slot.title.flight: ledger.earliest(slot.title.flight)
-        for slot in ledger.slots
-        if slot.title and slot.title.flight and not ledger.is_frozen(slot.title.flight)
-    }
-    fleets: dict[str, dict[str, datetime]] = defaultdict(dict)
-    waiting = sorted(ledger.waiting(), key=lambda name: (ledger.flights[name].entry, name))
-    for flight in [*(name for name in late if name not in ledger.place_of), *movable, *waiting]:
-        fleets[ledger.flights[flight].carrier][flight] = ledger.earliest(flight)
 
-    for place in range(len(ledger.slots)):
-        time, title = ledger.slots[place].time, ledger.slots[place].title
-        mover = title.flight if title else None
-        if time >= ledger.now and (title.released if title else free_too):
-            own = _next_to_use(ledger, fleets[title.carrier], time) if title else None
-            if mover := own or _next_to_use(ledger, movable, time):
+    def is_open(place: int) -> bool:
+        slot = ledger.slots[place]
+        return (slot.title.released if slot.title else free_too) and slot.time >= ledger.now
+
+    if not any(map(is_open, range(len(ledger.slots)))):
+        return
+    movable = [slot.flight for slot in ledger.slots if slot.flight and not ledger.is_frozen(slot.flight)]
+    waiting = sorted(ledger.waiting(), key=lambda name: (ledger.flights[name].entry, name))
+    fleets: dict[str, list[str]] = defaultdict(list)
+    for flight in dict.fromkeys([*(name for name in late if name not in ledger.place_of), *movable, *waiting]):
+        fleets[ledger.flights[flight].carrier].append(flight)
+
+    passed: set[str] = set()
+    anyone, lines, surplus = _Line(ledger, movable, passed), dict[str, _Line](), Surplus(ledger)
+    for place, slot in enumerate(ledger.slots):
+        mover = slot.flight
+        if is_open(place) and not surplus.ends(place):
+            time, own = slot.time.timestamp(), None
+            if slot.title:
+                if (owner := slot.title.carrier) not in lines:
+                    lines[owner] = _Line(ledger, fleets[owner], passed)
+                own = lines[owner].next_to_use(time)
+            if mover := own or anyone.next_to_use(time):
                 _move_up(ledger, mover, place, own=own is not None)
         if mover:
-            movable.pop(mover, None)
-            fleets[ledger.flights[mover].carrier].pop(mover, None)
+            passed.add(mover)
+    if end_surplus_slots(ledger):
+        reprice(ledger)
 
 
-def _next_to_use(ledger: Ledger, flights: dict[str, datetime], time: datetime) -> str | None:
-    return next((name for name, earliest in flights.items() if earliest <= time and _gains(ledger, name, time)), None)
+class _Line:
+    """Flights in the order of their turns, asked about ever later slots. One that says no rests until it might not."""
+
+    def __init__(self, ledger: Ledger, flights: list[str], passed: Container[str]) -> None:
+        self._ledger, self._flights, self._passed = ledger, flights, passed
+        self._resting = [(ledger.earliest(flight).timestamp(), turn) for turn, flight in enumerate(flights)]
+        self._ready: list[int] = []
+        heapify(self._resting)
+
+    def next_to_use(self, time: float) -> str | None:
+        resting, ready = self._resting, self._ready
+        while resting and resting[0][0] <= time:
+            heappush(ready, heappop(resting)[1])
+        while ready:
+            if (flight := self._flights[ready[0]]) not in self._passed:
+                if _gains(self._ledger, flight, time):
+                    return flight
+                heappush(resting, (self._ledger.wishlist(flight).next_change(time), ready[0]))
+            heappop(ready)
+        return None
 
 
-def _gains(ledger: Ledger, flight: str, time: datetime) -> bool:
-    offered, current = ledger.standing(flight, time), ledger.time_of(flight)
-    if offered is None:
-        return current is not None and ledger.is_past_its_list(flight, time)
-    held = ledger.standing(flight, current) if current else None
+def _gains(ledger: Ledger, flight: str, time: float) -> bool:
+    wishlist, current = ledger.wishlist(flight), ledger.time_of(flight)
+    if (offered := wishlist.standing(time)) is None:
+        return current is not None and wishlist.last < time
+    held = wishlist.standing(current.timestamp()) if current else None
     return held is None or offered < held
 
 

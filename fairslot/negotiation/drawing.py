@@ -9,10 +9,13 @@ from fairslot.allocation.lottery import Lottery
 from fairslot.allocation.problem import Problem
 from fairslot.allocation.slots import slot_names
 from fairslot.negotiation.ledger import Ledger
+from fairslot.negotiation.prices import balance, reprice
 from fairslot.negotiation.revision import adopt, dial
 from fairslot.negotiation.state import Book, Negotiation, Slot, Title
+from fairslot.negotiation.surplus import end_surplus_slots
 from fairslot_schemas import Preferences, Scenario
 from fairslot_schemas.allocation import Method, Phase
+from fairslot_schemas.log import Event
 from fairslot_schemas.positions import Draw, RevealedSeed
 from fairslot_schemas.requests import Plan
 
@@ -26,26 +29,32 @@ WHY: dict[Phase, str] = {
 }
 
 
-def first_draw(state: Negotiation, plan: Plan, method: Method, lottery: RevealedSeed) -> tuple[Ledger, Draw]:
+def first_draw(
+    state: Negotiation, event: Event, plan: Plan, method: Method, lottery: RevealedSeed
+) -> tuple[Ledger, Draw]:
     """Gives just what `allocate` gives for the same flights, plan, preferences and seed."""
-    flights = state.listed(plan)
-    ledger = Ledger(state, Book(plan, method, lottery, plan.premium_price, flights=flights))
     problem = Problem(scenario(state, plan))
+    flights = {flight.id: flight for flight in problem.scenario.flights}
+    ledger = Ledger(state, Book(plan, method, lottery, plan.premium_price, flights=flights), event)
     ledger.lay_out(map(Slot, slot_names(ledger.fca, problem.slots), problem.slots, problem.slots))
     board = draw(problem, method, Lottery(lottery.seed))
     ledger.book = replace(ledger.book, standard_price=board.standard_price, accounts=accounts(board))
     return ledger, _enter(ledger, board, list(range(len(problem.slots))), None)
 
 
-def redraw(state: Negotiation, book: Book, plan: Plan, method: Method, lottery: RevealedSeed) -> tuple[Ledger, Draw]:
+def redraw(
+    state: Negotiation, event: Event, book: Book, plan: Plan, method: Method, lottery: RevealedSeed
+) -> tuple[Ledger, Draw]:
     """Frozen flights keep their slots, whose value counts against their carriers' shares in the draw."""
-    ledger = Ledger(state, replace(book, method=method, lottery=lottery, premium_price=plan.premium_price, offers=()))
+    book = replace(book, method=method, lottery=lottery, premium_price=plan.premium_price, offers=())
+    ledger = Ledger(state, book, event)
     old = adopt(ledger, plan, state.listed(plan))
     for place, slot in enumerate(ledger.slots):
         if slot.title and not (slot.title.flight and ledger.is_frozen(slot.title.flight)):
             ledger.put(place, None)
     dial(ledger, old)
-    ledger.reprice()
+    end_surplus_slots(ledger)
+    reprice(ledger)
 
     places = [at for at, slot in enumerate(ledger.slots) if not slot.title and slot.time >= ledger.now]
     cancelled = [name for name, flight in ledger.flights.items() if flight.cancelled]
@@ -58,7 +67,8 @@ def redraw(state: Negotiation, book: Book, plan: Plan, method: Method, lottery: 
     }
     ledger.book = replace(ledger.book, accounts=kept | accounts(board))
     record = _enter(ledger, board, places, shares)
-    ledger.reprice()
+    reprice(ledger)
+    balance(ledger)
     return ledger, record
 
 

@@ -11,9 +11,11 @@ from fairslot.negotiation.state import Title
 
 def fill(ledger: Ledger, flights: Sequence[str], reason: str, *, released_too: bool = False) -> None:
     """Each free slot, earliest first, goes to the accepting carrier that is furthest below its share."""
+    if not flights:
+        return
     places = [at for at, s in enumerate(ledger.slots) if s.title is None or (released_too and s.title.released)]
     places = [at for at in places if ledger.slots[at].time >= ledger.now]
-    if not (places and flights):
+    if not places:
         return
     problem, accounts = ledger.problem(flights, (ledger.slots[at].time for at in places)), ledger.accounts()
     board = Board(problem)

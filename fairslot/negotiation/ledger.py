@@ -3,58 +3,81 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime
 
-from fairslot.allocation.dp_pra import dual_price
 from fairslot.allocation.problem import Problem
-from fairslot.allocation.wishes import Wish, standing, wishes
-from fairslot.negotiation.state import Book, Negotiation, Slot, Title
+from fairslot.allocation.wishes import Wish, wishes
+from fairslot.negotiation.limits import limits_of
+from fairslot.negotiation.rules import rules_of
+from fairslot.negotiation.sharing import reuse
+from fairslot.negotiation.state import Book, Negotiation, Slot, Title, places_of
+from fairslot.negotiation.timetable import Timetable
+from fairslot.negotiation.wishlist import Standing, Wishlist
 from fairslot_schemas import Account, Flight, Preferences, Scenario
+from fairslot_schemas.log import Event
 
-MINUTE = timedelta(minutes=1)
+_NO_ACCOUNT = Account(fair_share=0, slots=0, value=0)
 
 
-class Ledger:
-    """Slots are known by their place in `slots`, which is in order of time."""
+class Ledger(Timetable):
+    """It notes what it changes, so that closing it costs no more than that. Change it only through its moves."""
 
-    def __init__(self, state: Negotiation, book: Book) -> None:
-        assert state.round and state.demand.issued_at, "there is no book without a program and a flight list"
-        self.book = book
-        self.fca, self.now = state.demand.fca, state.demand.issued_at
+    slots: list[Slot]
+    place_of: dict[str, int]
+    flights: dict[str, Flight]
+    departed: set[str]
+
+    def __init__(self, state: Negotiation, book: Book, event: Event) -> None:
+        super().__init__(book, state.now)
+        assert state.round, "there is no book without a program"
+        self.slots, self.place_of, self.flights = list(book.slots), dict(book.place_of), dict(book.flights)
+        self.fca, self.rules, self.limits = state.demand.fca, rules_of(event), limits_of(event)
         self.preferences: dict[str, Preferences] = state.round.preferences
-        self.flights = dict(book.flights)
-        self.departed = set(book.departed)
         self.offers = list(book.offers)
         self.reasons: dict[str, str] = {}
         self.remarks: dict[str, str] = {}
         """What to tell a carrier of a flight, though the flight has not moved."""
-        self._wishes: dict[str, dict[str, list[Wish]]] = {}
-        self.lay_out(book.slots)
-
-    def lay_out(self, slots: Iterable[Slot]) -> None:
-        self.slots = sorted(slots, key=lambda slot: (slot.time, slot.name))
-        self.place_of = {s.title.flight: at for at, s in enumerate(self.slots) if s.title and s.title.flight}
+        self.touched: set[str] = set()
+        """The flights whose lot may have changed."""
+        self._opened, self._touched_carriers = book, set[str]()
+        self._fleets: dict[str, dict[str, Flight]] = defaultdict(dict)
+        self._wishes: dict[str, list[Wish]] = defaultdict(list)
+        self._wishlists: dict[str, Wishlist] = {}
 
     def close(self) -> Book:
-        return replace(
+        opened = self._opened
+        book = replace(
             self.book,
-            slots=tuple(self.slots),
-            flights=self.flights,
-            departed=tuple(sorted(self.departed)),
-            accounts=self.accounts(),
-            offers=tuple(self.offers),
-            reasons=self.book.reasons | self.reasons,
+            slots=reuse(opened.slots, tuple(self.slots)),
+            flights=reuse(opened.flights, self.flights),
+            departed=opened.departed if self.departed == set(opened.departed) else tuple(sorted(self.departed)),
+            accounts=reuse(opened.accounts, self.accounts()),
+            offers=reuse(opened.offers, tuple(self.offers)),
+            reasons=opened.reasons | self.reasons if self.reasons else opened.reasons,
         )
+        return reuse(opened, book)
 
     # Moves.
 
+    def lay_out(self, slots: Iterable[Slot]) -> None:
+        self.slots = sorted(slots, key=lambda slot: (slot.time, slot.name))
+        self.place_of = places_of(self.slots)
+        self.touched.update(self.flights)
+        self._touched_carriers.update(self.book.accounts)
+
     def put(self, place: int, title: Title | None) -> None:
         slot = self.slots[place]
-        if slot.title and slot.title.flight and self.place_of.get(slot.title.flight) == place:
-            del self.place_of[slot.title.flight]
         self.slots[place] = Slot(slot.name, slot.time, slot.seat, title)
-        if title and title.flight:
-            self.place_of[title.flight] = place
+        if old := slot.title:
+            self._touched_carriers.add(old.carrier)
+            if old.flight and self.place_of.get(old.flight) == place:
+                del self.place_of[old.flight]
+                self.touched.add(old.flight)
+        if title:
+            self._touched_carriers.add(title.carrier)
+            if title.flight:
+                self.place_of[title.flight] = place
+                self.touched.add(title.flight)
 
     def seat(self, flight: str, place: int, reason: str) -> None:
         """Puts a flight that has no slot into an open slot of its carrier's."""
@@ -70,106 +93,86 @@ class Ledger:
             # The slot was free of charge for the exempt flight alone.
             self.put(place, Title(title.carrier, "leftover" if title.phase == "exempt" else title.phase, held=held))
 
-    # What a flight can do.
+    def enter(self, flight: Flight) -> None:
+        """Adds a flight, or replaces it."""
+        known = self.flights.get(flight.id)
+        if known is None or known.carrier != flight.carrier:
+            self._touched_carriers.update((flight.carrier, (known or flight).carrier))
+        self.flights[flight.id] = flight
+        self.touched.add(flight.id)
 
-    def time_of(self, flight: str) -> datetime | None:
-        return self.slots[self.place_of[flight]].time if flight in self.place_of else None
+    def strike(self, flight: str) -> None:
+        """Removes a flight that has no slot, and its claim."""
+        self._touched_carriers.add(self.flights.pop(flight).carrier)
+        self.touched.add(flight)
 
-    def earliest(self, flight: str) -> datetime:
-        """The earliest slot that the flight can still make: it cannot depart in the past."""
-        listed = self.flights[flight]
-        return listed.ready if listed.exempt else max(listed.ready, self.now + _time_to_fca(listed))
+    # What a flight wants. Ask only once the flights are up to date, as the answers are kept.
 
-    def is_late(self, flight: str) -> bool:
-        time, listed = self.time_of(flight), self.flights[flight]
-        return time is not None and time < listed.ready and not (listed.exempt or flight in self.departed)
+    def wishlist(self, flight: str) -> Wishlist:
+        if flight not in self._wishlists:
+            if not self._fleets:
+                for name, each in self.flights.items():
+                    self._fleets[each.carrier][name] = each
+            if flight not in self._wishes:
+                carrier = self.flights[flight].carrier
+                for wish in wishes(self._fleets[carrier], self.preferences.get(carrier)):
+                    self._wishes[wish[0]].append(wish)
+            self._wishlists[flight] = Wishlist(self._wishes[flight])
+        return self._wishlists[flight]
 
-    def has_left(self, flight: str, within: timedelta = timedelta()) -> bool:
-        time = self.time_of(flight)
-        on_its_way = time is not None and time - _time_to_fca(self.flights[flight]) <= self.now + within
-        return flight in self.departed or (on_its_way and not self.is_late(flight))
-
-    def is_frozen(self, flight: str) -> bool:
-        if self.flights[flight].exempt and flight in self.place_of:
-            return True
-        return self.has_left(flight, MINUTE * self.book.plan.freeze_minutes)
-
-    def waiting(self) -> list[str]:
-        """The flights that want a slot and could still take one."""
-        settled = self.place_of.keys() | self.departed
-        return [name for name, flight in self.flights.items() if name not in settled and not flight.cancelled]
-
-    def standing(self, flight: str, time: datetime) -> tuple[float, float, float, str] | None:
-        """Where the pair sorts in the carrier's list; None if it is not on the list."""
-        stamp = time.timestamp()
-        return min(filter(None, (standing(wish, stamp) for wish in self._wishes_of(flight))), default=None)
+    def standing(self, flight: str, time: datetime) -> Standing | None:
+        return self.wishlist(flight).standing(time.timestamp())
 
     def is_past_its_list(self, flight: str, time: datetime) -> bool:
         """Whether the time is later than all that the flight accepts. Its carrier may have put it there anyway."""
-        return all(latest < time.timestamp() for _, _, latest, *_ in self._wishes_of(flight))
-
-    def _wishes_of(self, flight: str) -> list[Wish]:
-        carrier = self.flights[flight].carrier
-        if carrier not in self._wishes:
-            own = {name: each for name, each in self.flights.items() if each.carrier == carrier}
-            self._wishes[carrier] = defaultdict(list)
-            for wish in wishes(own, self.preferences.get(carrier)):
-                self._wishes[carrier][wish[0]].append(wish)
-        return self._wishes[carrier][flight]
+        return self.wishlist(flight).last < time.timestamp()
 
     def problem(self, flights: Iterable[str], times: Iterable[datetime]) -> Problem:
         """These flights and slots alone, as they stand now."""
-        now = [self.flights[name].model_copy(update={"earliest_entry": self.earliest(name)}) for name in flights]
+
+        def as_it_stands(name: str) -> Flight:
+            flight, earliest = self.flights[name], self.earliest(name)
+            return flight.model_copy(update={"earliest_entry": earliest})
+
         return Problem(
             Scenario.model_construct(
                 fca=self.fca,
-                flights=tuple(now),
+                flights=tuple(map(as_it_stands, flights)),
                 slots=tuple(times),
                 premium_price=self.book.premium_price,
                 preferences=self.preferences,
             )
         )
 
-    # Shares and values, over the whole program.
+    # Values, over the whole program.
 
     def price(self, title: Title) -> float:
         return {"exempt": 0, "premium": self.book.premium_price}.get(title.phase, self.book.standard_price)
 
-    def reprice(self, times: Iterable[datetime] | None = None) -> None:
-        """Brings the shares and the standard price up to date with the flights, and with the slots or these times."""
-        claims = [
-            flight.model_copy(update={"exempt": False}) if name in self.departed else flight
-            for name, flight in self.flights.items()
-        ]
-        slots = tuple((slot.time for slot in self.slots) if times is None else times)
-        problem, accounts = Problem(Scenario.model_construct(flights=tuple(claims), slots=slots)), self.accounts()
-        shares = dict(zip(problem.carriers, problem.shares, strict=True))
-        sold = sum(account.premium_slots for account in accounts.values())
-        self.book = replace(
-            self.book,
-            standard_price=dual_price(problem.fillable, sold, self.book.premium_price),
-            accounts={
-                code: account.model_copy(update={"fair_share": shares.get(code, 0.0)})
-                for code, account in accounts.items()
-            },
-        )
-
     def accounts(self) -> dict[str, Account]:
         """A held slot counts as received, and a released one does not."""
-        titles = [slot.title for slot in self.slots if slot.title]
-        phases: dict[str, Counter[str]] = defaultdict(Counter)
-        for title in titles:
-            phases[title.carrier][title.phase] += not title.released
-        accounts = {}
-        for code in sorted({flight.carrier for flight in self.flights.values()} | phases.keys()):
-            count, before = phases[code], self.book.accounts.get(code) or Account(fair_share=0, slots=0, value=0)
-            standard = count.total() - count["premium"] - count["exempt"]
-            value = count["premium"] * self.book.premium_price + standard * self.book.standard_price
-            accounts[code] = before.model_copy(
-                update={"slots": count.total(), "premium_slots": count["premium"], "value": float(value)}
-            )
-        return accounts
+        book, codes = self.book, self._touched_carriers
+        if book is not self._opened:  # The prices may have changed.
+            codes = codes | book.accounts.keys()
+        if not codes:
+            return book.accounts
+        titles = [title for slot in self.slots if (title := slot.title) and title.carrier in codes]
+        received = [title for title in titles if title.flight or title.held]
+        slots = Counter([title.carrier for title in received])
+        premium = Counter([title.carrier for title in received if title.phase == "premium"])
+        exempt = Counter([title.carrier for title in received if title.phase == "exempt"])
+        present = {title.carrier for title in titles}
+        if present != codes:
+            present |= codes & {flight.carrier for flight in self.flights.values()}
 
-
-def _time_to_fca(flight: Flight) -> timedelta:
-    return flight.entry - min(flight.departure or flight.entry, flight.entry)
+        accounts = {code: account for code, account in book.accounts.items() if code not in codes}
+        for code in present:
+            standard = slots[code] - premium[code] - exempt[code]
+            value = float(premium[code] * book.premium_price + standard * book.standard_price)
+            account = book.accounts.get(code, _NO_ACCOUNT)
+            if (account.slots, account.premium_slots, account.value) != (slots[code], premium[code], value):
+                account = account.model_copy(
+                    update={"slots": slots[code], "premium_slots": premium[code], "value": value}
+                )
+            accounts[code] = account
+        return dict(sorted(accounts.items()))

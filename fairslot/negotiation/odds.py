@@ -27,7 +27,7 @@ def odds(state: Negotiation, carrier: str, draft: Preferences) -> Odds:
         )
 
     problems = {policy: under(policy) for policy in get_args(Policy)}
-    runs = max(20, min(400, 100_000 // max(len(problems["volume"].flights), 1)))
+    runs = max(20, min(400, 100_000 // max(len(problems["volume"].flights), len(draft.ranking), 1)))
     return Odds(
         runs=runs,
         fair_share=problems["volume"].fair_shares().carriers.get(carrier, 0),

@@ -8,7 +8,9 @@ from pydantic import BaseModel, TypeAdapter
 
 from fairslot.negotiation import views
 from fairslot.negotiation.ledger import Ledger
-from fairslot.negotiation.state import REMEMBERED_REVISIONS, Negotiation, RefusalError
+from fairslot.negotiation.sharing import differing
+from fairslot.negotiation.state import REMEMBERED_REVISIONS, Book, Negotiation, RefusalError
+from fairslot.negotiation.timetable import Timetable
 from fairslot_schemas.log import Event, Request
 from fairslot_schemas.positions import Change, Draw, LiveAllocation, Position, Reason, Record, Revision
 
@@ -57,12 +59,13 @@ class Outcome:
         )
 
 
-def changes(before: Ledger | None, after: Ledger | None, otherwise: str) -> tuple[Change, ...]:
-    """The flights whose lot differs between two ledgers, with the later one's reasons."""
-    old, new = _lots(before), _lots(after)
+def changes(before: Timetable | None, after: Ledger | None, otherwise: str) -> tuple[Change, ...]:
+    """The flights whose lot differs between the two, with the ledger's reasons."""
     reasons, remarks = (after.reasons, after.remarks) if after else ({}, {})
+    names = after.touched | remarks.keys() if after else before.flights if before else ()
+    old, new = _lots(before, names), _lots(after, names)
     found = []
-    for key in sorted(old.keys() | new.keys()):
+    for key in sorted(old | new):
         flight, carrier = key
         was, now = old.get(key), new.get(key)
         reason = reasons.get(flight, otherwise) if was != now else None
@@ -81,20 +84,20 @@ def changes(before: Ledger | None, after: Ledger | None, otherwise: str) -> tupl
     return _CHANGES.validate_python(found)
 
 
-def _lots(ledger: Ledger | None) -> dict[tuple[str, str], tuple[datetime | None, bool, bool]]:
-    if ledger is None:
+def _lots(table: Timetable | None, names: Iterable[str]) -> dict[tuple[str, str], tuple[datetime | None, bool, bool]]:
+    if table is None:
         return {}
     return {
-        (name, flight.carrier): (ledger.time_of(name), flight.cancelled, ledger.is_late(name))
-        for name, flight in ledger.flights.items()
+        (name, flight.carrier): (table.time_of(name), flight.cancelled, table.is_late(name))
+        for name in names
+        if (flight := table.flights.get(name))
     }
 
 
-def affected(before: Ledger, after: Ledger, moved: Iterable[Change]) -> set[str]:
+def affected(before: Book, after: Book, moved: Iterable[Change]) -> set[str]:
     """The carriers whose flights, slots or offers differ."""
-    slots = set(before.slots) ^ set(after.slots) if before.slots != after.slots else set()
     return (
         {change.carrier for change in moved}
-        | {slot.title.carrier for slot in slots if slot.title}
-        | {offer.carrier for offer in set(before.offers) ^ set(after.offers)}
+        | {slot.title.carrier for slot in differing(before.slots, after.slots) if slot.title}
+        | {offer.carrier for offer in differing(before.offers, after.offers)}
     )

@@ -5,23 +5,26 @@ from dataclasses import replace
 
 from fairslot.allocation.slots import slot_times
 from fairslot.negotiation.compression import compress, vacate_late_flights
-from fairslot.negotiation.cuts import cut_shares, share_out
+from fairslot.negotiation.cuts import share_out
 from fairslot.negotiation.filling import fill
 from fairslot.negotiation.grid import HOUR, Grid, rate_at
 from fairslot.negotiation.ledger import Ledger
+from fairslot.negotiation.prices import balance, cut_shares, reprice
 from fairslot.negotiation.roster import take_in
 from fairslot.negotiation.state import Slot
+from fairslot.negotiation.surplus import end_surplus_slots, vacate_closed_hours
 from fairslot_schemas import Flight
 from fairslot_schemas.requests import Plan
 
 
 def revise(ledger: Ledger, plan: Plan, listed: Mapping[str, Flight]) -> None:
     old = adopt(ledger, plan, listed)
-    late = vacate_late_flights(ledger)
+    late = vacate_late_flights(ledger) + vacate_closed_hours(ledger, old)
     dialled = slot_times(old) != slot_times(plan)
     if dialled:
         dial(ledger, old)
-    ledger.reprice()
+    end_surplus_slots(ledger)
+    reprice(ledger)
 
     reason = "the revision had a slot for it, and its carrier was furthest below its share"
     compress(ledger, late, free_too=False)
@@ -30,6 +33,7 @@ def revise(ledger: Ledger, plan: Plan, listed: Mapping[str, Flight]) -> None:
     if dialled:
         compress(ledger, late, free_too=True)
         fill(ledger, ledger.waiting(), reason, released_too=True)
+    balance(ledger)
 
 
 def adopt(ledger: Ledger, plan: Plan, listed: Mapping[str, Flight]) -> Plan:
@@ -39,9 +43,9 @@ def adopt(ledger: Ledger, plan: Plan, listed: Mapping[str, Flight]) -> Plan:
     for name in outside:
         if not ledger.is_frozen(name):
             ledger.vacate(name, "the program no longer covers it")
-            del ledger.flights[name]
+            ledger.strike(name)
     kept = {name: flight for name, flight in listed.items() if name in ledger.flights or plan.covers(flight)}
-    arrived = take_in(ledger, kept)
+    arrived = take_in(ledger, kept, ledger.flights)
     ledger.reasons |= dict.fromkeys(arrived, "the program now covers it, and no free slot suits it")
     return old
 
@@ -57,13 +61,15 @@ def dial(ledger: Ledger, old: Plan) -> None:
 
     def is_at_risk(slot: Slot) -> bool:
         """Not only in the hours cut, or whoever happened to draw those would bear the whole loss."""
-        is_frozen = slot.title and slot.title.flight and ledger.is_frozen(slot.title.flight)
-        return first_cut is not None and slot.time >= first_cut - HOUR and not is_frozen
+        is_near = first_cut is not None and slot.time >= first_cut - HOUR
+        return is_near and not (slot.flight and ledger.is_frozen(slot.flight))
 
-    ahead = [slot for slot in ledger.slots if slot.title and not grid.is_past(slot)]
+    ahead, at_risk = list[Slot](), list[Slot]()
+    for slot in ledger.slots:
+        if slot.title and not grid.is_past(slot):
+            (at_risk if is_at_risk(slot) else ahead).append(slot)
     # A seat at a slot's very time is that slot's, or two flights might come to share a time.
     for slot in sorted(ahead, key=lambda s: (s.time not in grid.free, s.seat is None, s.seat or s.time)):
-        if not is_at_risk(slot):
-            grid.carry_over(slot)
-    share_out(ledger, grid, list(filter(is_at_risk, ahead)))
+        grid.carry_over(slot)
+    share_out(ledger, grid, at_risk)
     ledger.lay_out(grid.finish())

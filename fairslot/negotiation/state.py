@@ -1,7 +1,9 @@
 """All that is known of one FCA. Nothing here is changed in place."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
+from functools import cached_property
 from typing import Literal
 
 from pydantic import TypeAdapter
@@ -39,6 +41,14 @@ class Slot:
     change of rates; and none, if more flights are frozen than the new rate allows."""
     title: Title | None = None
 
+    @property
+    def flight(self) -> str | None:
+        return self.title.flight if self.title else None
+
+
+def places_of(slots: Iterable[Slot]) -> dict[str, int]:
+    return {title.flight: place for place, slot in enumerate(slots) if (title := slot.title) and title.flight}
+
 
 @dataclass(frozen=True)
 class Book:
@@ -50,6 +60,7 @@ class Book:
     premium_price: float
     standard_price: float = 1
     slots: tuple[Slot, ...] = ()
+    """In order of time."""
     flights: dict[str, Flight] = field(default_factory=dict)
     """Every flight covered since the draw. One that has left the list is here as cancelled, or as departed."""
     departed: tuple[str, ...] = ()
@@ -58,6 +69,15 @@ class Book:
     offers: tuple[OpenOffer, ...] = ()
     reasons: dict[str, str] = field(default_factory=dict)
     """For each flight, why it last changed."""
+
+    @cached_property
+    def place_of(self) -> dict[str, int]:
+        """Where in `slots` each flight is that has one."""
+        return places_of(self.slots)
+
+    @cached_property
+    def freeze(self) -> timedelta:
+        return timedelta(minutes=1) * self.plan.freeze_minutes
 
 
 @dataclass(frozen=True)
@@ -83,12 +103,16 @@ class Negotiation:
     changed_at: dict[str, int] = field(default_factory=dict)
     """For each carrier, the revision that last changed its position."""
     history: tuple[Revision, ...] = ()
-    revoked: dict[str, datetime] = field(default_factory=dict)
-    """Only in the state that stands for no FCA, `log.ACCESS`: when each subject's tokens were last revoked."""
 
     @property
     def book(self) -> Book | None:
         return self.round.book if self.round else None
+
+    @property
+    def now(self) -> datetime:
+        """The program's clock."""
+        assert self.demand.issued_at, "there is no book without a flight list"
+        return self.demand.issued_at
 
     @property
     def known_flights(self) -> dict[str, Flight]:
@@ -101,17 +125,16 @@ class Negotiation:
         waiting = self.round and self.round.deadline
         return waiting.deadline.at if waiting and waiting.deadline and self.demand.issued_at else None
 
-    def record_view(self, revision: int) -> str:
-        """Where a revision's record is kept. Each program uses the same places again, so that they are bounded."""
-        return f"record:{(revision - self.opened_at) % REMEMBERED_REVISIONS}:{self.demand.fca}"
-
-    def listed(self, plan: Plan) -> dict[str, Flight]:
+    def listed(self, plan: Plan, among: Iterable[str] | None = None) -> dict[str, Flight]:
         """The listed flights that the plan covers. Those that their carriers withdrew count as cancelled."""
+        flights = self.demand.flights
+        if among is not None:
+            flights = {name: flights[name] for name in among if name in flights}
         withdrawn = self.round.withdrawn if self.round else {}
         booked = self.book.flights if self.book else {}
         return {
             name: flight.model_copy(update={"cancelled": True}) if name in withdrawn else flight
-            for name, flight in self.demand.flights.items()
+            for name, flight in flights.items()
             # A frozen flight stays in the book when the window shrinks past it.
             if plan.covers(flight) or (name in booked and not plan.covers(booked[name]))
         }
@@ -123,7 +146,7 @@ STATE = TypeAdapter(Negotiation)
 class RefusalError(Exception):
     """A request cannot be granted. It changes nothing."""
 
-    def __init__(self, kind: Literal["missing", "conflict", "invalid"], message: str) -> None:
+    def __init__(self, kind: Literal["missing", "conflict", "too-large", "invalid"], message: str) -> None:
         super().__init__(message)
         self.kind = kind
-        self.status = {"missing": 404, "conflict": 409, "invalid": 422}[kind]
+        self.status = {"missing": 404, "conflict": 409, "too-large": 413, "invalid": 422}[kind]

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from fairslot.negotiation.ledger import Ledger
 from fairslot.negotiation.state import RefusalError
+from fairslot.negotiation.surplus import Surplus
 from fairslot_schemas.requests import Hold, Substitution, Withdrawal
 from fairslot_schemas.scenario import misnamed_flights
 
@@ -13,7 +14,7 @@ def withdraw(ledger: Ledger, carrier: str, request: Withdrawal) -> None:
     require_own(ledger, carrier, [name])
     if ledger.has_left(name):
         raise RefusalError("conflict", f"flight {name!r} has departed")
-    ledger.flights[name] = ledger.flights[name].model_copy(update={"cancelled": True})
+    ledger.enter(ledger.flights[name].model_copy(update={"cancelled": True}))
     ledger.vacate(name, f"its carrier {request.kind} it", held=request.hold_slot)
 
 
@@ -34,8 +35,12 @@ def substitute(ledger: Ledger, carrier: str, request: Substitution) -> None:
     wanted = {move.flight: places[move.slot_name] if move.slot_name else None for move in request.moves}
     moves = {flight: place for flight, place in wanted.items() if place != ledger.place_of.get(flight)}
 
-    for flight in moves:
+    surplus = Surplus(ledger)
+    for flight, place in moves.items():
         require_movable(ledger, flight)
+        if place is not None and surplus.ends(place):
+            message = f"slot {ledger.slots[place].name} is above the rate, so it takes no other flight"
+            raise RefusalError("conflict", message)
     for flight in moves:
         ledger.vacate(flight, "its carrier substituted it out of its slot")
     for flight, place in moves.items():

@@ -1,11 +1,15 @@
 """Trades: offers to move one flight later if another moves earlier, and the search that clears them."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from datetime import datetime
 
+from fairslot.negotiation.filling import fill
 from fairslot.negotiation.ledger import Ledger
 from fairslot.negotiation.state import RefusalError
 from fairslot.negotiation.substitution import require_movable, require_own
+from fairslot.negotiation.surplus import Surplus, end_surplus_slots
+from fairslot.negotiation.timetable import Timetable
 from fairslot_schemas.positions import OpenOffer
 from fairslot_schemas.requests import Offer
 
@@ -50,7 +54,7 @@ def retract_offer(ledger: Ledger, carrier: str, offer_id: str) -> None:
     ledger.offers = remaining
 
 
-def drop_lapsed_offers(ledger: Ledger, before: Ledger) -> None:
+def drop_lapsed_offers(ledger: Ledger, before: Timetable) -> None:
     """An offer was made on where its flights stood, so it ends when one of them moves or freezes."""
     for offer in list(ledger.offers):
         for flight in _flights(offer):
@@ -75,6 +79,9 @@ def clear_offers(ledger: Ledger) -> set[str]:
             ledger.offers.remove(offer)
             ledger.reasons |= dict.fromkeys(_flights(offer), f"offer {offer.id} was cleared")
             traded.add(offer.carrier)
+        end_surplus_slots(ledger)
+    if traded and ledger.rules.free_slots_are_offered:
+        fill(ledger, ledger.waiting(), "a trade left a slot free for it")
     return traded
 
 
@@ -88,13 +95,19 @@ class _Search:
     def __init__(self, ledger: Ledger) -> None:
         self._ledger, self._steps = ledger, SEARCH_STEPS
         self._offer_at: dict[int, OpenOffer] = {}
+        self._turn_of: dict[int, int] = {}
+        self._offered: list[int] = []
+        """The places in offers that another flight could take."""
+        self._free: list[int] = []
         self._choices: dict[str, list[int]] = {}
 
     def smallest_trade(self) -> tuple[list[OpenOffer], dict[str, int]] | None:
         ledger = self._ledger
         self._offer_at = {ledger.place_of[flight]: offer for offer in ledger.offers for flight in _flights(offer)}
-        free = [at for at, slot in enumerate(ledger.slots) if slot.title is None] if ledger.offers else []
-        self._choices = {f: self._choices_of(offer, f, free) for offer in ledger.offers for f in _flights(offer)}
+        self._turn_of = {place: turn for turn, place in enumerate(self._offer_at)}
+        self._offered = sorted(self._offer_at.keys() - Surplus(ledger).places)
+        self._free = [at for at, slot in enumerate(ledger.slots) if slot.title is None]
+        self._choices = {}
         for size in range(1, min(LARGEST_TRADE, len(ledger.offers)) + 1):
             # The newest first: the others have been tried without it.
             for offer in reversed(ledger.offers):
@@ -102,17 +115,26 @@ class _Search:
                     return found
         return None
 
-    def _choices_of(self, offer: OpenOffer, flight: str, free: list[int]) -> list[int]:
-        ledger = self._ledger
-        current, earliest = ledger.slots[ledger.place_of[flight]].time, ledger.earliest(flight)
+    def _choices_of(self, flight: str) -> list[int]:
+        """The offered places within the flight's limits, in the order of the offers, and then two free ones."""
+        ledger, own = self._ledger, self._ledger.place_of[flight]
+        offer, current, earliest = self._offer_at[own], ledger.slots[own].time, ledger.earliest(flight)
+        if flight == offer.earlier.flight:
+            first = max(earliest, offer.earlier.earliest or earliest)
+            last = min(current - current.resolution, offer.earlier.latest or current)
+        else:
+            first, last = max(earliest, current), offer.later.latest
 
-        def allowed(place: int) -> bool:
-            time, up = ledger.slots[place].time, offer.earlier
-            if flight == up.flight:
-                return max(earliest, up.earliest or time) <= time <= (up.latest or time) and time < current
-            return max(earliest, current) <= time <= offer.later.latest
+        def time(place: int) -> datetime:
+            return ledger.slots[place].time
 
-        return [*filter(allowed, self._offer_at), *list(filter(allowed, free))[:2]]
+        def within(places: list[int]) -> list[int]:
+            return places[bisect_left(places, first, key=time) : bisect_right(places, last, key=time)]
+
+        return [
+            *sorted({*within(self._offered), *within([own])}, key=self._turn_of.__getitem__),
+            *within(self._free)[:2],
+        ]
 
     def _extend(
         self, offers: list[OpenOffer], places: dict[str, int], size: int
@@ -122,7 +144,9 @@ class _Search:
         if flight is None:
             yield offers, places
             return
-        for place in self._choices[flight]:
+        if flight not in self._choices and self._steps > 0:
+            self._choices[flight] = self._choices_of(flight)
+        for place in self._choices.get(flight, ()):
             if self._steps <= 0:
                 return
             self._steps -= 1

@@ -7,9 +7,9 @@ from typing import Literal
 from fairslot.allocation.allocator import assignment
 from fairslot.allocation.dp_pra import ALGORITHM
 from fairslot.allocation.slots import slot_names, slot_times
-from fairslot.negotiation.ledger import Ledger
 from fairslot.negotiation.seeds import reveal
 from fairslot.negotiation.state import Book, Negotiation
+from fairslot.negotiation.timetable import Timetable
 from fairslot_schemas import Assignment, Preferences
 from fairslot_schemas.positions import Change, LiveAllocation, OpenSlot, Position, Reason
 from fairslot_schemas.views import FlightStatus, ProgramStatus, SlotStatus
@@ -40,8 +40,7 @@ def status(state: Negotiation, viewer: str | None = None) -> ProgramStatus:
 
 def allocation(state: Negotiation, book: Book) -> LiveAllocation:
     given = _assignments(book, book.accounts)
-    placed = {each.flight for each in given}
-    without_slot = [book.flights[name] for name in sorted(book.flights.keys() - placed)]
+    without_slot = [book.flights[name] for name in sorted(book.flights.keys() - book.place_of.keys())]
     return LiveAllocation(
         fca=state.demand.fca,
         revision=state.revision,
@@ -62,27 +61,34 @@ def allocation(state: Negotiation, book: Book) -> LiveAllocation:
 def _assignments(book: Book, carriers: Iterable[str]) -> list[Assignment]:
     wanted = set(carriers)
     return [
-        assignment(book.flights[slot.title.flight], slot.time, slot.name, slot.title.phase)
+        assignment(book.flights[title.flight], slot.time, slot.name, title.phase)
         for slot in book.slots
-        if slot.title and slot.title.flight and slot.title.carrier in wanted
+        if (title := slot.title) and title.carrier in wanted and title.flight
     ]
 
 
 def part(state: Negotiation, whole: LiveAllocation, carrier: str) -> LiveAllocation:
     """The allocation with only this carrier's flights and account."""
+    return _parts(state, whole, [carrier])[carrier]
+
+
+def _parts(state: Negotiation, whole: LiveAllocation, carriers: Iterable[str]) -> dict[str, LiveAllocation]:
     flights = state.known_flights
-
-    def own(names: Iterable[str]) -> tuple[str, ...]:
-        return tuple(name for name in names if name in flights and flights[name].carrier == carrier)
-
-    return whole.model_copy(
-        update={
-            "assignments": tuple(each for each in whole.assignments if each.carrier == carrier),
-            "unassigned": own(whole.unassigned),
-            "cancelled": own(whole.cancelled),
-            "carriers": {code: account for code, account in whole.carriers.items() if code == carrier},
-        }
-    )
+    own: dict[tuple[str, str], list[object]] = defaultdict(list)
+    for each in whole.assignments:
+        own[each.carrier, "assignments"].append(each)
+    for field, names in (("unassigned", whole.unassigned), ("cancelled", whole.cancelled)):
+        for name in filter(flights.__contains__, names):
+            own[flights[name].carrier, field].append(name)
+    return {
+        code: whole.model_copy(
+            update={
+                **{field: tuple(own[code, field]) for field in ("assignments", "unassigned", "cancelled")},
+                "carriers": {code: whole.carriers[code]} if code in whole.carriers else {},
+            }
+        )
+        for code in carriers
+    }
 
 
 def positions(
@@ -99,10 +105,10 @@ def positions(
             fields[change.carrier]["changes"].append(change)
     if book := state.book:
         given = in_force.assignments if in_force else _assignments(book, fields)
-        for code, field, value in _holdings(Ledger(state, book), fields, given):
-            fields[code][field].append(value)
+        _add_holdings(fields, Timetable(book, state.now), given)
 
     current, next_commitment = state.round, commitment(state)
+    proposals = _parts(state, current.proposal, fields) if current and current.proposal else {}
     return [
         Position.model_validate(
             {
@@ -114,7 +120,7 @@ def positions(
                 "account": book.accounts.get(code) if book else None,
                 "lottery": book.lottery if book else None,
                 "commitment": next_commitment,
-                "proposal": part(state, current.proposal, code) if current and current.proposal else None,
+                "proposal": proposals.get(code),
                 "routes": _routes(current.preferences.get(code), own["unassigned"], book) if current and book else {},
                 **own,
             }
@@ -123,32 +129,32 @@ def positions(
     ]
 
 
-def _holdings(
-    ledger: Ledger, carriers: Iterable[str], assignments: Iterable[Assignment]
-) -> Iterable[tuple[str, str, object]]:
-    wanted = set(carriers)
+def _add_holdings(
+    fields: dict[str, dict[str, list[object]]], table: Timetable, assignments: Iterable[Assignment]
+) -> None:
     for given in assignments:
-        yield given.carrier, "assignments", given
-        if ledger.is_frozen(given.flight):
-            yield given.carrier, "frozen", given.flight
-        elif ledger.is_late(given.flight):
-            yield given.carrier, "late", given.flight
-    for name in sorted(ledger.flights.keys() - ledger.place_of.keys()):
-        if (flight := ledger.flights[name]).carrier in wanted:
-            yield flight.carrier, "cancelled" if flight.cancelled else "unassigned", name
-    for slot in ledger.slots:
-        if slot.title and not slot.title.flight and slot.title.carrier in wanted:
-            yield slot.title.carrier, "open_slots", OpenSlot(slot_name=slot.name, slot=slot.time, held=slot.title.held)
-    for offer in ledger.offers:
-        if offer.carrier in wanted:
-            yield offer.carrier, "offers", offer
+        if (own := fields.get(given.carrier)) is not None:
+            own["assignments"].append(given)
+            if table.is_frozen(given.flight):
+                own["frozen"].append(given.flight)
+            elif table.is_late(given.flight):
+                own["late"].append(given.flight)
+    flights, placed = table.flights, table.place_of
+    for name in sorted([name for name in flights if name not in placed and flights[name].carrier in fields]):
+        fields[flights[name].carrier]["cancelled" if flights[name].cancelled else "unassigned"].append(name)
+    for slot in table.slots:
+        if (title := slot.title) and not title.flight and title.carrier in fields:
+            fields[title.carrier]["open_slots"].append(OpenSlot(slot_name=slot.name, slot=slot.time, held=title.held))
+    for offer in table.book.offers:
+        if offer.carrier in fields:
+            fields[offer.carrier]["offers"].append(offer)
 
 
 def _routes(preferences: Preferences | None, unassigned: list[object], book: Book) -> dict[str, str]:
-    chosen = {}
+    chosen, around = {}, set(unassigned)
     for routes in preferences.routes if preferences else ():
         flight = book.flights.get(routes.flight)
-        if flight and not flight.cancelled and (option := routes.cheapest(avoids_fca=flight.id in unassigned)):
+        if flight and not flight.cancelled and (option := routes.cheapest(avoids_fca=flight.id in around)):
             chosen[flight.id] = option.route
     return chosen
 
@@ -157,21 +163,21 @@ def flights(state: Negotiation, carrier: str | None = None) -> list[FlightStatus
     """The program's flights in order of entry; all that are listed, while there is no program."""
     book, plan = state.book, state.demand.plan
     listed = book.flights if book else state.listed(plan) if plan else state.demand.flights
-    ledger = Ledger(state, book) if book else None
+    table = Timetable(book, state.now) if book else None
     given = {each.flight: each for each in _assignments(book, [carrier] if carrier else book.accounts)} if book else {}
 
     def stage(name: str) -> Literal["listed", "assigned", "late", "unassigned", "cancelled", "rerouted"]:
         if listed[name].cancelled:
             return state.round.withdrawn.get(name, "cancelled") if state.round else "cancelled"
-        if ledger is None:
+        if table is None:
             return "listed"
-        return "late" if ledger.is_late(name) else "assigned" if name in given else "unassigned"
+        return "late" if table.is_late(name) else "assigned" if name in given else "unassigned"
 
     return [
         FlightStatus(
             flight=flight,
             status=stage(flight.id),
-            frozen=ledger is not None and ledger.is_frozen(flight.id),
+            frozen=table is not None and table.is_frozen(flight.id),
             assignment=given.get(flight.id),
             why=book.reasons.get(flight.id) if book else None,
         )

@@ -1,4 +1,7 @@
-"""Random sequences of every action. The rules are checked on what is published, after each one."""
+"""Random sequences of every action. The rules are checked on what is published, after each one.
+
+Some begin with events of version 1. The rules that it lacked are checked from the upgrade on.
+"""
 
 from contextlib import suppress
 from datetime import timedelta
@@ -6,40 +9,61 @@ from datetime import timedelta
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
-from pydantic import TypeAdapter
 
 from fairslot.allocation.slots import slot_times
 from fairslot.negotiation import views
-from fairslot.negotiation.state import Negotiation, RefusalError
+from fairslot.negotiation.state import STATE, RefusalError
 from fairslot_schemas import log
+from tests.negotiation import live_rules
 from tests.scenarios import at, flight, minutes, preferences, rarely
 from tests.session import Session
 
 CARRIERS = "ABC"
-STATE = TypeAdapter(Negotiation)
 rates = st.lists(st.sampled_from([0, 3, 5, 7, 12, 13]), min_size=1, max_size=2)
 allocated = precondition(lambda self: self.session.state.book)
 
 
 class AnySequence(RuleBasedStateMachine):
-    @initialize(entries=st.lists(minutes, min_size=8, max_size=30), rates=rates, exempt=st.booleans())
-    def open(self, entries, rates, exempt):
+    @initialize(
+        entries=st.lists(minutes, min_size=8, max_size=30),
+        rates=rates,
+        exempt=st.booleans(),
+        version=st.sampled_from([2, 2, 1]),
+        buyers=st.sets(st.sampled_from(CARRIERS)),
+    )
+    def open(self, entries, rates, exempt, version, buyers):
         flights = [
             flight(
                 f"{CARRIERS[n % 3]}{n}", entry, exempt=exempt and n == 4, departure=at(entry - 30) if n % 2 else None
             )
             for n, entry in enumerate(entries)
         ]
-        self.session = Session(flights, [rate or 9 for rate in rates], end=120, now=-80, freeze_minutes=10)
-        self.session.allocate()
+        rates, envelope = [rate or 9 for rate in rates], {"version": version}
+        self.session = Session(flights, rates, end=120, now=-80, freeze_minutes=10, envelope=envelope)
+        for carrier in sorted(buyers):
+            self.session.submit(carrier, policy="priority")
+        first = self.session.allocate()
+        self.lists_from, self.last_priced = 0, first if version == 2 else None
+
+    @property
+    def is_upgraded(self):
+        return self.session.envelope["version"] == 2
+
+    @precondition(lambda self: not self.is_upgraded and len(self.session.log) > 8)
+    @rule()
+    def upgrade(self):
+        self.session.envelope["version"] = 2
 
     def act(self, action, *, by=None, ends=False):
         """Runs an action and checks what holds across any. Returns the slots before it and after."""
         session = self.session
         before = {code: session.position(code) for code in CARRIERS}
         told, offers = len(session.told), [offer for position in before.values() for offer in position.offers]
+        state, records = session.state, len(session.records)
         with suppress(RefusalError):
             action()
+        if self.is_upgraded and session.state.book:
+            self.check_live_rules(state, session.records[records:])
         after = {code: session.position(code) for code in CARRIERS}
         old, new = (
             {each.flight: each.slot for position in side.values() for each in position.assignments}
@@ -54,7 +78,9 @@ class AnySequence(RuleBasedStateMachine):
             for name in () if ends else position.frozen:
                 assert new.get(name) == old[name] or name in after[code].cancelled, "a frozen flight moved"
             if by not in (None, code):
-                assert after[code].open_slots == position.open_slots, "another's action took an open slot"
+                # Version 1 could leave open slots above the rate, which the next event ends.
+                mended = self.is_upgraded and live_rules.overfull_hours(state, state)
+                assert mended or after[code].open_slots == position.open_slots, "another's action took an open slot"
                 for name in {each.flight for each in position.assignments} - offered:
                     assert new.get(name) == old[name], "another's action moved a flight"
         for offer in offers if by and self.traded else ():
@@ -68,6 +94,18 @@ class AnySequence(RuleBasedStateMachine):
                 assert new[name] >= session.state.book.flights[name].ready, "a flight was put too early"
         self.late = {name for position in before.values() for name in position.late}
         return old, new
+
+    def check_live_rules(self, before, records):
+        state, event = self.session.state, self.session.log[-1]
+        if state.book is not before.book:
+            assert not live_rules.overfull_hours(before, state)
+        if binding := [each.allocation for each in records if each.allocation and each.reason != "proposal"]:
+            self.last_priced = binding[-1]
+            assert all(map(live_rules.values_add_up, binding))
+            assert not live_rules.idle_pairs(state, released_too=True)
+        elif not isinstance(event, log.PreferencesSubmitted | log.SubstitutionSubmitted):
+            assert live_rules.idle_pairs(state, released_too=False) <= live_rules.idle_pairs(before, released_too=False)
+        assert not self.last_priced or live_rules.values_are_covered(self.session.allocation, self.last_priced)
 
     def pick(self, data, among=None):
         names = sorted(self.session.state.demand.flights if among is None else among)
@@ -96,6 +134,19 @@ class AnySequence(RuleBasedStateMachine):
                 self.only_lists(lambda: self.session.list(kind="delta", dropped=[name]), name)
             else:
                 self.only_lists(lambda: self.session.update(name, **fields), name if change == "cancel" else None)
+
+    @precondition(lambda self: self.is_upgraded)
+    @rule(
+        data=st.data(), kind=st.sampled_from(["full", "delta"]), ago=st.sampled_from([0, 0.125, 0.3, 6]), entry=minutes
+    )
+    def a_list_comes_late(self, data, kind, ago, entry):
+        session = self.session
+        if name := self.pick(data):
+            others = session.state.demand.flights if kind == "full" else {}
+            delayed = session.state.demand.flights[name].model_copy(update={"earliest_entry": at(entry)})
+            flights = (others | {name: delayed}).values()
+            fields = {"issued_at": at(session.now - ago), "partition": 1, "digest": str(len(session.log))}
+            self.act(lambda: session.list(list(flights), kind, now=session.now, **fields))
 
     @rule(data=st.data(), carrier=st.sampled_from(CARRIERS))
     def submit(self, data, carrier):
@@ -140,6 +191,7 @@ class AnySequence(RuleBasedStateMachine):
     @precondition(lambda self: len(self.session.log) % 5 == 0)
     def start_over(self, forget):
         self.act(lambda: self.session.send(log.ProgramCancelled, forget_flights=forget), ends=True)
+        self.lists_from = len(self.session.log) if forget else self.lists_from
         self.session.list(kind="delta")
         self.session.plan([9], end=120, freeze_minutes=10)
         self.session.send(log.DeadlineSet, deadline={"at": at(self.session.wall + 1)})
@@ -184,6 +236,11 @@ class AnySequence(RuleBasedStateMachine):
             listed, position = flights[each.flight], session.position(each.carrier)
             assert each.carrier == listed.carrier and not listed.cancelled
             assert each.slot >= listed.ready or each.flight in position.late + position.frozen
+
+    @invariant()
+    def the_flights_follow_from_when_the_lists_were_issued(self):
+        lists = [each for each in self.session.log[self.lists_from :] if isinstance(each, log.FlightsListed)]
+        assert self.session.state.demand.flights == live_rules.flights_in_force(lists)
 
     @invariant()
     def each_carriers_last_event_is_its_position(self):

@@ -1,0 +1,54 @@
+"""A book as it stands at one time: where each flight is, and what it can still do."""
+
+from collections.abc import Collection, Mapping, Sequence
+from datetime import datetime, timedelta
+
+from fairslot.negotiation.state import Book, Slot
+from fairslot_schemas import Flight
+
+NO_TIME = timedelta()
+
+
+class Timetable:
+    """Slots are known by their place in `slots`, which is in order of time."""
+
+    def __init__(self, book: Book, now: datetime) -> None:
+        self.book, self.now = book, now
+        self.slots: Sequence[Slot] = book.slots
+        self.place_of: Mapping[str, int] = book.place_of
+        self.flights: Mapping[str, Flight] = book.flights
+        self.departed: Collection[str] = set(book.departed)
+
+    def time_of(self, flight: str) -> datetime | None:
+        place = self.place_of.get(flight)
+        return None if place is None else self.slots[place].time
+
+    def earliest(self, flight: str) -> datetime:
+        """The earliest slot that the flight can still make: it cannot depart in the past."""
+        listed = self.flights[flight]
+        return listed.ready if listed.exempt else max(listed.ready, self.now + _time_to_fca(listed))
+
+    def is_late(self, flight: str) -> bool:
+        time, listed = self.time_of(flight), self.flights[flight]
+        return time is not None and time < listed.ready and not (listed.exempt or flight in self.departed)
+
+    def has_left(self, flight: str, within: timedelta = NO_TIME) -> bool:
+        if flight in self.departed:
+            return True
+        time = self.time_of(flight)
+        on_its_way = time is not None and time - self.now <= within + _time_to_fca(self.flights[flight])
+        return on_its_way and not self.is_late(flight)
+
+    def is_frozen(self, flight: str) -> bool:
+        return (self.flights[flight].exempt and flight in self.place_of) or self.has_left(flight, self.book.freeze)
+
+    def is_waiting(self, flight: str) -> bool:
+        """Whether it wants a slot and could still take one."""
+        return not (flight in self.place_of or flight in self.departed or self.flights[flight].cancelled)
+
+    def waiting(self) -> list[str]:
+        return list(filter(self.is_waiting, self.flights))
+
+
+def _time_to_fca(flight: Flight) -> timedelta:
+    return max(flight.entry - flight.departure, NO_TIME) if flight.departure else NO_TIME
