@@ -47,6 +47,14 @@ def required(row: Row, column: str) -> str:
     return require_decoded(row[column])
 
 
+def code(text: str) -> str:
+    """A carrier's or an airport's code in one spelling: `ua.` is UA, and `10,397` is 10397."""
+    if text.isascii() and text.isalnum():
+        return text.upper()
+    text = unicodedata.normalize("NFKC", text).upper()
+    return text[:-1] if re.fullmatch(r"\w{2,4}\.", text) else str(to_digits(text[:LONGEST]) or text)
+
+
 def refuse(column: str, cell: str, fault: str) -> InputError:
     return InputError(f"{column} {quote(cell)} {fault}")
 

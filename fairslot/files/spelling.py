@@ -103,6 +103,8 @@ class Spelling:
     def _from_number(self, cell: str, number: float, row: Row) -> datetime | None:
         if 10_000 <= number < 320_000 and number.is_integer():  # A spreadsheet drops the zero of days 1 to 9.
             return self._from_ddhhmm(cell, f"{number:06.0f}", row)
+        if self.options.clock is None and re.fullmatch(r"[0-9]{2,3}\.[0-9]{3}", cell):  # With a thousands mark.
+            return self._from_ddhhmm(cell, cell.replace(".", "").zfill(6), row)
         if not -1440 <= number <= 4320:
             return None
         if self.options.clock is None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 from operator import itemgetter
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 from fairslot.errors import InputError
 from fairslot.files.cells import Row, clean, to_number
@@ -27,7 +28,7 @@ class MissingColumnError(InputError):
 
 def plain(name: str) -> str:
     """A column's name without letter case, blanks, punctuation or a unit in brackets."""
-    return re.sub(r"(?<=.)[(\[].*[)\]]|[\W_]", "", name[:200].casefold())
+    return re.sub(r"(?<=.)[(\[].*[)\]]|[\W_]", "", normalize("NFKC", name[:200]).casefold())
 
 
 @dataclass(frozen=True)
@@ -98,13 +99,13 @@ class Table:
     def rows(
         self, columns: Mapping[str, int], report: Report, selection: Selection | None = None
     ) -> Iterator[tuple[int, Row]]:
-        """Passes over empty rows, repeats of the header and credits. A row that stops short lacks those columns."""
+        """Passes over empty rows, repeats of the header and remarks. A row that stops short lacks those columns."""
         width = max(at for at, name in enumerate(self.header) if at in columns.values() or clean(name)) + 1
         header = {column: clean(self.header[at]) for column, at in columns.items()}
         kept = blank = 0
         for number, cells in self.scan(columns.values(), selection):
             row = {column: clean(cells[at]) for column, at in columns.items() if at < len(cells)}
-            if row == header or not (any(row.values()) or any(map(clean, cells))) or _is_credit(cells):
+            if row == header or not (any(row.values()) or any(map(clean, cells))) or _is_remark(row, cells):
                 blank += 1
             elif len(cells) > len(self.header) and any(map(clean, cells[width:])):
                 fault = f"has more cells than the header; put quotes round any with {self.separator!r} in it"
@@ -118,8 +119,14 @@ class Table:
                 raise InputError(f"row {number}: past the limit of {limit}; split the file, or give --date")
 
 
-def _is_credit(cells: Sequence[str]) -> bool:
-    return ":" in cells[0] and clean(cells[0]).lower().startswith("source:") and not any(map(clean, cells[1:]))
+def _words(cells: Sequence[str]) -> str:
+    return " ".join(normalize("NFKC", " ".join(cells)).split())
+
+
+def _is_remark(row: Row, cells: Sequence[str]) -> bool:
+    """A credit under the table, or the end of a block of Markdown."""
+    is_sparse = len({*row.values()} - {""}) <= 1
+    return is_sparse and any(re.match(r"source:|```$", clean(cell), re.IGNORECASE) for cell in cells)
 
 
 def _holds_values(cells: Sequence[str]) -> bool:
@@ -133,7 +140,7 @@ class Expected:
     names: Collection[str]
     """Of columns, as `plain` gives them."""
     header_for: Callable[[Sequence[str]], Sequence[str] | None] = lambda _: None
-    """Given the first row of a table with no header, names its columns if the layout is a known one."""
+    """Given a row of a table with no header, names its columns if the layout is a known one."""
 
 
 class Header(NamedTuple):
@@ -152,10 +159,11 @@ def find_header(rows: Iterable[Sequence[str]], expected: Expected) -> Header:
     known, number, names = max(scored, key=itemgetter(0), default=(0, 0, [""]))
     if len(names) > MAX_COLUMNS:
         raise InputError(f"has more than the limit of {MAX_COLUMNS:,} columns")
-    for n, cells in top if known < 2 else ():
+    for _, cells in top if known < 2 else ():
         if supplied := expected.header_for([clean(cell) for cell in cells]):
-            return Header(len(supplied), n - 1, supplied)
-    return Header(known, number, names, "\n".join(" ".join(cells) for n, cells in top if n < number))
+            # A faulty row above this one is to be reported, and not taken for a title.
+            return Header(len(supplied), next(n for n, row in top if len(row) >= len(supplied)) - 1, supplied)
+    return Header(known, number, names, "\n".join(_words(cells) for n, cells in top if n < number))
 
 
 def select(rows: Numbered, width: int, selection: Selection | None) -> Numbered:

@@ -86,9 +86,9 @@ def _open_delimited(source: Source, expected: Expected, options: FileOptions) ->
 
 
 def _lines(source: Source, encoding: str | None) -> Iterator[str]:
-    with source.open() as stream:
+    with source.open() as stream, open_text(stream, source.head, encoding) as text:
         try:
-            for line in iter(partial(open_text(stream, source.head, encoding).readline, MAX_LINE), ""):
+            for line in iter(partial(text.readline, MAX_LINE), ""):
                 if len(line) == MAX_LINE:
                     raise InputError(f"has a line longer than the limit of {MAX_LINE:,} characters")
                 yield line

@@ -34,8 +34,10 @@ def read_airports(options: ReadOptions) -> Airports:
         columns = table.find(_COLUMNS, {}, () if table.has(["icao"]) else ("code",))
         if not columns.keys() & {"id", "icao", "latitude", "longitude", "timezone"}:
             raise InputError(f"has no column for lat and lon, nor for tz; {table.listing}")
+        if not (rows := list(table.rows(columns, report))):
+            raise InputError("has no rows under its header")
         # BTS's table has a row for each period of an airport's history, and the latest should stand.
-        for number, row in sorted(table.rows(columns, report), key=lambda numbered: numbered[1].get("latest") == "1"):
+        for number, row in sorted(rows, key=lambda numbered: numbered[1].get("latest") == "1"):
             try:
                 _add(airports, row, Spelling(own, report))
             except ValueError as error:

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta
 from typing import TypeVar
+from unicodedata import normalize
 
 from fairslot.airspace.airports import Airports
 from fairslot.airspace.legs import Leg, estimated_block_time
@@ -59,7 +60,7 @@ def read_leg_table(table: Table, airports: Airports, options: ReadOptions, repor
 
     def leg(row: Row) -> Leg | None:
         flight = _flight(row, spelling, "departure")
-        origin, destination = (airports.find(cells.required(row, end)) for end in ("origin", "destination"))
+        origin, destination = (airports.find(cells.code(cells.required(row, end))) for end in ("origin", "destination"))
         if options.date and not spelling.used_date and flight.entry.astimezone(origin.zone).date() != options.date:
             return None
         if (arrival := spelling.time_after(row, "arrival", flight.entry)) is None:
@@ -171,7 +172,7 @@ def _carrier(row: Row, name: str, report: Report) -> str:
             report.note("a flight that has a major counts under it; --columns carrier=NAME keeps the carriers")
         return major
     if "carrier" in row:
-        return cells.required(row, "carrier")
+        return normalize("NFC", cells.required(row, "carrier"))
     report.note("no column names the carriers, so they come from the call signs")
     callsign = cells.given(row, "callsign") or name
     return airline(callsign) or callsign
@@ -192,5 +193,5 @@ def _delay(row: Row, spelling: Spelling, departure: datetime) -> timedelta | Non
 def _note_case(carriers: Iterable[str], report: Report) -> None:
     spelt: dict[str, str] = {}
     for carrier in sorted(set(carriers)):
-        if (other := spelt.setdefault(carrier.casefold(), carrier)) != carrier:
+        if (other := spelt.setdefault(cells.code(carrier), carrier)) != carrier:
             report.note(f"{quote(other)} and {quote(carrier)} count as two carriers; --major can join them")

@@ -7,7 +7,7 @@ Every option is obeyed here, or refused. One that also serves the user's other i
 import os
 from collections.abc import Collection, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, time, timedelta
 from itertools import chain
 from typing import Any
@@ -87,6 +87,10 @@ class _Reader:
         self._refuse("flights that have their entry times", "airports")
         return self._of_the_day(traffic, self.options.date) if self.options.date and not self.used_date else traffic
 
+    @property
+    def _names_a_local_zone(self) -> bool:
+        return zone_named(self.options.timezone or "UTC") != UTC
+
     def _refuse(self, what: str, *names: str) -> None:
         for name in names:
             if name in self.options.given:
@@ -119,7 +123,7 @@ class _Reader:
 
     def _from_feed(self, texts: dict[str, str]) -> Updates:
         options, report = self.options, self.report
-        elsewhere = ["timezone"] if options.timezone and zone_named(options.timezone) != UTC else []
+        elsewhere = ["timezone"] if self._names_a_local_zone else []
         self._refuse("the FAA's lists, which have their own columns and UTC times", "columns", *elsewhere)
         self._refuse("the FAA's lists, which have their own form of time", "clock", "date_order")
         if any(is_tfmdata(text[:5_000]) for text in texts.values()):
@@ -165,6 +169,12 @@ class _Reader:
             if has("entry") or not (is_bts or (has("origin") and (has("date") or has("month")))):
                 flights, self.used_date = read_flight_table(table, options, self.report)
                 return FcaFlights(tuple(flights))
+        # Beside a window, a zone other than UTC is how a user gives that window in local time.
+        if "timezone" in self.shared and self._names_a_local_zone:
+            self._refuse("BTS data, whose times are local to each airport", "timezone")
+            options = replace(options, timezone=None)
+        elif options.timezone:
+            self.report.note(f"its times are read in {options.timezone}, and not as local to each airport")
         airports = read_airports(options)
         return Schedule(read_bts(table, airports, options, self.report), airports)
 

@@ -220,6 +220,7 @@ def test_bts_own_airport_table_resolves_its_ids(public_data, read):
     assert (leg.id, str(leg.destination.zone)) == ("AA1.IND.PHX.10051300", "America/Phoenix")
 
 
+TYPED_CODES = [("ua", "atl"), ("UA.", "10,397"), ("\uff35\uff21", "1039705"), ("UA", "10397.0")]
 ROUTE = "carrier,flight,origin,dest"
 
 
@@ -300,3 +301,14 @@ def test_the_bundled_ids_cover_a_national_days_airports(public_data):
     with (public_data / "geo" / "airports_2025.csv").open() as file:
         codes = {row["bts_id"]: row["iata"] for row in csv.DictReader(file) if row["bts_id"]}
     assert {number: known_airports().find(number).code for number in codes} == codes
+
+
+def test_a_code_is_the_same_however_it_was_typed(read):
+    rows = (f'2025-07-18,{c},{n},"{o}",ORD,0800,,120' for n, (c, o) in enumerate(TYPED_CODES))
+    assert [(leg.carrier, leg.origin.code) for leg in read(*rows)[0]] == [("UA", "ATL")] * len(TYPED_CODES)
+
+
+def test_a_faulty_first_row_with_no_header_is_reported_and_not_taken_for_a_title(read):
+    row = "2008.0,5,6,2,905,900,1112,1110,WN,10,N1,127,130,112,2,5,MCO,BWI,787,5,10,0,,0,NA,NA,NA,NA,NA"
+    legs, report = read(row.replace("2008.0", "x"), row, header="")
+    assert (len(legs), list(report.unusable.values())) == (1, [[1]])

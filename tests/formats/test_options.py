@@ -45,7 +45,7 @@ OPTIONS = {
 def outcome(read, data, **options):
     with warnings.catch_warnings(record=True) as notes:
         warnings.simplefilter("always")
-        return read(data, **options), [str(note.message) for note in notes]
+        return read(data, **options), [str(note.message) for note in notes if note.category is InputWarning]
 
 
 @pytest.mark.parametrize("option", [*OPTIONS, "clock"])
@@ -84,3 +84,11 @@ def test_a_day_is_picked_from_a_long_list_but_a_night_stays_whole(save):
 def test_delays_are_refused_where_none_is_recorded(save):
     with pytest.raises(InputError, match="records no delay"):
         read_flights(save(BTS.replace("DepDelay", "x")), fca="EWR", with_delays=True, **MONTH_FIRST)
+
+
+def test_a_local_window_leaves_bts_times_local_to_their_airports(save):
+    window = {"date": "2025-07-08", "start": "09:00", "end": "15:00", "rate": 2, "timezone": "America/New_York"}
+    with pytest.warns(InputWarning) as notes:
+        scenario = read_scenario(save(BTS), fca="EWR", **window)
+    assert (scenario.program.start.hour, scenario.flights[0].departure.hour) == (13, 14)
+    assert "--timezone does not apply to BTS data" in str(notes[0].message)

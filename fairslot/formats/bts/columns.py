@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from fairslot.errors import InputError
+from fairslot.files.cells import to_digits
 from fairslot.files.table import Aliases, Table
 
 _SPELLINGS = {
@@ -51,8 +52,9 @@ def data_expo_header(row: Sequence[str]) -> Sequence[str] | None:
     """The Data Expo's files are often cut up or loaded into databases, and so lose their header."""
     if len(row) < len(_DATA_EXPO) or any(row[len(_DATA_EXPO) :]):
         return None
-    fits = re.fullmatch(r"(19|20)[0-9]{2}( [0-9]{1,2}){2} [1-7]( [A-Za-z]{3}){2}", " ".join((*row[:4], *row[16:18])))
-    return _DATA_EXPO if fits else None
+    year, month, day, weekday = (to_digits(cell[:20]) or 0 for cell in row[:4])
+    is_dated = 1987 <= year < 2200 and 1 <= month <= 12 and 1 <= day <= 31 and 1 <= weekday <= 7
+    return _DATA_EXPO if is_dated and row[16].isalpha() and row[17].isalpha() else None
 
 
 def titled_airports(table: Table) -> dict[str, str]:

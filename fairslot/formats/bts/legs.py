@@ -106,7 +106,7 @@ class _LegReader:
         self.legs[leg.id] = leg
 
     def _airport(self, row: Row, column: str) -> Airport:
-        return self.airports.find(cells.required(row, column) if column in row else self.titled[column])
+        return self.airports.find(cells.code(cells.required(row, column)) if column in row else self.titled[column])
 
     def _schedule(self, row: Row, day: date, origin: Airport, destination: Airport) -> tuple[datetime, datetime]:
         minutes = cells.whole(row, "scheduled_elapsed") or 0
@@ -190,4 +190,4 @@ def _minutes(row: Row, column: str) -> timedelta | None:
 def _code(text: str) -> str:
     if len(text) > 60 or not text.isprintable():
         raise cells.refuse("carrier or flight number", text, "is too long, or holds a control character")
-    return text.upper()
+    return cells.code(text)

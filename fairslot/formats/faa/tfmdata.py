@@ -94,6 +94,15 @@ class _Known:
     entries: dict[str, tuple[datetime, datetime | None]] = field(default_factory=dict)
     """The initial and the earliest entry, by the FCA's name."""
 
+    def hear(self, data: Element) -> None:
+        self.major = text_at(data, "MAJOR").upper().strip("-") or self.major
+        programs = {
+            flag: text_at(program, "fcaIdReference")
+            for program in data.iter("flowProgramFlightData")
+            for flag in program.iter("CTL_EXEMPT")
+        }
+        self.exempt |= {programs.get(flag, _ANY_FCA): _is_set(flag) for flag in data.iter("CTL_EXEMPT")}
+
 
 @dataclass
 class _Reader:
@@ -143,9 +152,7 @@ class _Reader:
         if not (crossings or known.entries):
             self.report.note("flights that are listed only for a reroute or an airport, and for no FCA, are left out")
 
-        known.major = text_at(data, "MAJOR").upper() or known.major
-        for holder in data.iterfind(".//CTL_EXEMPT/../.."):
-            known.exempt[text_at(holder, "fcaIdReference")] = _is_set(holder.find("*/CTL_EXEMPT"))
+        known.hear(data)
         exempt_in = {self.names.get(fca, fca) for fca, is_exempt in known.exempt.items() if is_exempt}
         status = text_at(data, "status").upper()
         for fca, (entry, earliest) in known.entries.items():
