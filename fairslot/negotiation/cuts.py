@@ -5,7 +5,6 @@ import heapq
 from bisect import bisect_left
 from collections import defaultdict, deque
 from collections.abc import Callable
-from functools import cache
 from itertools import filterfalse
 from math import inf, nextafter
 
@@ -16,6 +15,7 @@ from fairslot.negotiation.wishlist import Standing
 
 NEAREST_SEATS = 60
 """In a cut, a flight may move to one of this many seats, the nearest that it accepts within an hour."""
+REACH = HOUR.total_seconds()
 
 
 def share_out(ledger: Ledger, grid: Grid, at_risk: list[Slot]) -> None:
@@ -24,8 +24,8 @@ def share_out(ledger: Ledger, grid: Grid, at_risk: list[Slot]) -> None:
     Titles and seats go by their numbers in `at_risk` and `seats`, which are both in order of time.
     """
     seats = sorted(grid.free)
-    times = [seat.timestamp() for seat in seats]
-    choices = cache(lambda number: _nearest_seats(ledger, at_risk[number], times))
+    times, numbers = [seat.timestamp() for seat in seats], list(range(len(seats)))
+    choices = [_nearest_seats(ledger, slot, times, numbers) for slot in at_risk]
 
     # Who can stay does not depend on which chains of shifts are found, so any will do.
     matching = _Matching(choices, shortest=False)
@@ -44,10 +44,13 @@ def share_out(ledger: Ledger, grid: Grid, at_risk: list[Slot]) -> None:
         grid.put(at_risk[number], seats[seat], moves=True, reason="the rate was cut, and it kept a slot nearby")
 
 
-def _nearest_seats(ledger: Ledger, slot: Slot, times: list[float]) -> tuple[int, ...]:
-    """The seat at its own time, and those within an hour for which `grid.can_use` holds, the nearest first."""
+def _nearest_seats(ledger: Ledger, slot: Slot, times: list[float], numbers: list[int]) -> tuple[int, ...]:
+    """The seat at its own time, and those within an hour for which `grid.can_use` holds, the nearest first.
+
+    They are taken from `numbers`, as a range would make a million new integers in a large program.
+    """
     time = slot.time.timestamp()
-    start, end, just_after = time - HOUR.total_seconds(), time + HOUR.total_seconds(), nextafter(time, inf)
+    start, end, just_after = time - REACH, time + REACH, nextafter(time, inf)
     stretches = [(start, end)]
     if slot.flight:
         wishlist, start = ledger.wishlist(slot.flight), max(start, ledger.earliest(slot.flight).timestamp())
@@ -56,9 +59,10 @@ def _nearest_seats(ledger: Ledger, slot: Slot, times: list[float]) -> tuple[int,
 
     own, usable = bisect_left(times, time), set[int]()
     for start, end in stretches:
-        first, last = bisect_left(times, start), bisect_left(times, end)
-        middle = min(max(own, first), last)
-        usable.update(range(max(first, middle - NEAREST_SEATS), min(last, middle + NEAREST_SEATS)))
+        if start < end:
+            first, last = bisect_left(times, start), bisect_left(times, end)
+            middle = min(max(own, first), last)
+            usable.update(numbers[max(first, middle - NEAREST_SEATS) : min(last, middle + NEAREST_SEATS)])
     return tuple(sorted(sorted(usable), key=lambda seat: abs(times[seat] - time))[:NEAREST_SEATS])
 
 
@@ -99,7 +103,7 @@ def _keep_by_share(ledger: Ledger, grid: Grid, at_risk: list[Slot], keep: Callab
 class _Matching:
     """Seats titles one by one. A newcomer may shift those before it to other seats, but never unseats one."""
 
-    def __init__(self, choices: Callable[[int], tuple[int, ...]], *, shortest: bool) -> None:
+    def __init__(self, choices: list[tuple[int, ...]], *, shortest: bool) -> None:
         self._choices, self._shortest = choices, shortest
         self.seated: dict[int, int] = {}
         self._dead_ends: set[int] = set()
@@ -111,7 +115,7 @@ class _Matching:
         queue: deque[int | None] = deque([None])
         while queue:
             origin = queue.popleft() if self._shortest else queue.pop()
-            for seat in filterfalse(seen.__contains__, self._choices(title if origin is None else seated[origin])):
+            for seat in filterfalse(seen.__contains__, self._choices[title if origin is None else seated[origin]]):
                 seen.add(seat)
                 came_from[seat] = origin
                 if seat not in seated:

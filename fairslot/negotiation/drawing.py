@@ -3,6 +3,8 @@
 from dataclasses import replace
 from math import fsum
 
+from pydantic import TypeAdapter
+
 from fairslot.allocation.allocator import accounts, draw
 from fairslot.allocation.board import Board
 from fairslot.allocation.lottery import Lottery
@@ -16,8 +18,10 @@ from fairslot.negotiation.surplus import end_surplus_slots
 from fairslot_schemas import Preferences, Scenario
 from fairslot_schemas.allocation import Method, Phase
 from fairslot_schemas.log import Event
-from fairslot_schemas.positions import Draw, RevealedSeed
+from fairslot_schemas.positions import Draw, RevealedSeed, Turn
 from fairslot_schemas.requests import Plan
+
+_TURNS = TypeAdapter(tuple[Turn, ...])
 
 WHY: dict[Phase, str] = {
     "exempt": "it is exempt, so it took the first slot that it could use",
@@ -91,10 +95,11 @@ def _enter(ledger: Ledger, board: Board, places: list[int], shares: list[float] 
         ledger.put(places[slot], Title(flight.carrier, phase, flight.id))
         ledger.reasons[flight.id] = WHY[phase]
         turns.append({"phase": phase, "flight": flight.id, "slot": problem.slots[slot]})
-    return Draw(
+    # The inputs were checked as they came, and to check them as a scenario would take a tenth as long as the draw.
+    return Draw.model_construct(
         inputs=_narrowed(problem.scenario),
         shares=None if shares is None else dict(zip(problem.carriers, shares, strict=True)),
-        turns=turns,
+        turns=_TURNS.validate_python(turns),
     )
 
 

@@ -63,35 +63,28 @@ def changes(before: Timetable | None, after: Ledger | None, otherwise: str) -> t
     """The flights whose lot differs between the two, with the ledger's reasons."""
     reasons, remarks = (after.reasons, after.remarks) if after else ({}, {})
     names = after.touched | remarks.keys() if after else before.flights if before else ()
-    old, new = _lots(before, names), _lots(after, names)
     found = []
-    for key in sorted(old | new):
-        flight, carrier = key
-        was, now = old.get(key), new.get(key)
-        reason = reasons.get(flight, otherwise) if was != now else None
-        if remark := remarks.get(flight):
-            reason = f"{reason}; {remark}" if reason else remark
-        if reason:
-            found.append(
-                {
-                    "flight": flight,
-                    "carrier": carrier,
-                    "before": was and was[0],
-                    "after": now and now[0],
-                    "reason": reason,
-                }
-            )
+    for flight in sorted(names):
+        old, new = _lot(before, flight), _lot(after, flight)
+        if old == new and flight not in remarks:
+            continue
+        # A flight that has passed to another carrier is a change for each.
+        for carrier in sorted(old | new):
+            was, now = old.get(carrier), new.get(carrier)
+            reason = reasons.get(flight, otherwise) if was != now else None
+            if remark := remarks.get(flight):
+                reason = f"{reason}; {remark}" if reason else remark
+            times = {"before": was and was[0], "after": now and now[0]}
+            found.append({"flight": flight, "carrier": carrier, "reason": reason, **times})
     return _CHANGES.validate_python(found)
 
 
-def _lots(table: Timetable | None, names: Iterable[str]) -> dict[tuple[str, str], tuple[datetime | None, bool, bool]]:
-    if table is None:
+def _lot(table: Timetable | None, name: str) -> dict[str, tuple[datetime | None, bool, bool]]:
+    """The flight's time, and whether it is cancelled or late, under its carrier's code. Empty if it is not there."""
+    if table is None or (flight := table.flights.get(name)) is None:
         return {}
-    return {
-        (name, flight.carrier): (table.time_of(name), flight.cancelled, table.is_late(name))
-        for name in names
-        if (flight := table.flights.get(name))
-    }
+    time = table.time_of(name)
+    return {flight.carrier: (time, flight.cancelled, time is not None and table.is_late(name))}
 
 
 def affected(before: Book, after: Book, moved: Iterable[Change]) -> set[str]:

@@ -56,12 +56,14 @@ def retract_offer(ledger: Ledger, carrier: str, offer_id: str) -> None:
 
 def drop_lapsed_offers(ledger: Ledger, before: Timetable) -> None:
     """An offer was made on where its flights stood, so it ends when one of them moves or freezes."""
-    for offer in list(ledger.offers):
+    offers, ledger.offers = ledger.offers, []
+    for offer in offers:
         for flight in _flights(offer):
             if ledger.time_of(flight) != before.time_of(flight) or ledger.is_frozen(flight):
-                ledger.offers.remove(offer)
                 ledger.remarks[flight] = f"offer {offer.id} lapsed, as this flight moved or froze"
                 break
+        else:
+            ledger.offers.append(offer)
 
 
 def clear_offers(ledger: Ledger) -> set[str]:

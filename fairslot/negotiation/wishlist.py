@@ -16,10 +16,10 @@ class Wishlist:
     __slots__ = ("_best", "_starts", "last")
 
     def __init__(self, wishes: list[Wish]) -> None:
-        self.last = max(wish[2] for wish in wishes)
+        self.last = max([wish[2] for wish in wishes])
         """No later time is accepted."""
-        self._starts = sorted({edge for wish in wishes for edge in (wish[1], nextafter(wish[2], inf))})
-        self._best: list[Wish | None] = []
+        self._starts = tuple(sorted({edge for wish in wishes for edge in (wish[1], nextafter(wish[2], inf))}))
+        best: list[Wish | None] = []
         # Only a ranking gives a flight several wishes. Each then has a rank of its own, which time does not change.
         ahead, begun = sorted(wishes, key=lambda wish: -wish[1]), list[tuple[float, Wish]]()
         for start in self._starts:
@@ -27,7 +27,8 @@ class Wishlist:
                 heappush(begun, (ahead[-1][3], ahead.pop()))
             while begun and begun[0][1][2] < start:
                 heappop(begun)
-            self._best.append(begun[0][1] if begun else None)
+            best.append(begun[0][1] if begun else None)
+        self._best = tuple(best)
 
     def standing(self, time: float) -> Standing | None:
         """Where the pair sorts in the carrier's list; None if it is not on the list."""
