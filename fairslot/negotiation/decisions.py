@@ -17,7 +17,7 @@ from fairslot.negotiation.state import Book, Negotiation, RefusalError, Round
 from fairslot.negotiation.substitution import hold, substitute, withdraw
 from fairslot.negotiation.surplus import end_surplus_slots
 from fairslot.negotiation.timetable import Timetable
-from fairslot.negotiation.trades import clear_offers, drop_lapsed_offers, make_offer, retract_offer
+from fairslot.negotiation.trades import bears_on_offers, clear_offers, drop_lapsed_offers, make_offer, retract_offer
 from fairslot_schemas import log
 from fairslot_schemas.positions import Draw, Reason, RevealedSeed
 from fairslot_schemas.requests import Plan, Trigger
@@ -238,5 +238,7 @@ def _commit(outcome: Outcome, event: log.Event, reason: Reason, ledger: Ledger, 
     elif touched:
         outcome.publish(event, reason, touched, moved)
 
-    if touched and book.offers and reason != "trade" and clear_offers(ledger := Ledger(outcome.state, book, event)):
-        _commit(outcome, event, "trade", ledger)
+    if before and book.offers and reason != "trade":
+        has_cause = bears_on_offers(before.book, book) if ledger.rules.trades_wait_for_a_cause else touched
+        if has_cause and clear_offers(ledger := Ledger(outcome.state, book, event)):
+            _commit(outcome, event, "trade", ledger)

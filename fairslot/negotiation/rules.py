@@ -22,6 +22,8 @@ class Rules:
     """Otherwise the standard price is set before compression, which can bring a premium slot back into use."""
     free_slots_are_offered: bool
     """Otherwise a slot that a trade frees, or that a changed flight could now use, waits for the manager."""
+    trades_wait_for_a_cause: bool
+    """Otherwise the search for trades follows every revision, so that one carrier's offers slow all actions."""
 
 
 RULES = {
@@ -31,6 +33,7 @@ RULES = {
         surplus_slots_end=False,
         values_add_up=False,
         free_slots_are_offered=False,
+        trades_wait_for_a_cause=False,
     ),
     2: Rules(
         lists_in_any_order=True,
@@ -38,6 +41,7 @@ RULES = {
         surplus_slots_end=True,
         values_add_up=True,
         free_slots_are_offered=True,
+        trades_wait_for_a_cause=True,
     ),
 }
 

@@ -6,7 +6,8 @@ from datetime import datetime
 
 from fairslot.negotiation.filling import fill
 from fairslot.negotiation.ledger import Ledger
-from fairslot.negotiation.state import RefusalError
+from fairslot.negotiation.sharing import differing
+from fairslot.negotiation.state import Book, RefusalError
 from fairslot.negotiation.substitution import require_movable, require_own
 from fairslot.negotiation.surplus import Surplus, end_surplus_slots
 from fairslot.negotiation.timetable import Timetable
@@ -64,6 +65,16 @@ def drop_lapsed_offers(ledger: Ledger, before: Timetable) -> None:
                 break
         else:
             ledger.offers.append(offer)
+
+
+def bears_on_offers(before: Book, after: Book) -> bool:
+    """Whether the change could have made a trade possible. The clock alone only rules trades out."""
+    offered = {flight for offer in after.offers for flight in _flights(offer)}
+    return (
+        before.offers != after.offers
+        or [before.flights[flight] for flight in offered] != [after.flights[flight] for flight in offered]
+        or any(slot.title is None or slot.flight in offered for slot in differing(before.slots, after.slots))
+    )
 
 
 def clear_offers(ledger: Ledger) -> set[str]:

@@ -1,7 +1,10 @@
 """Each rule that version 2 brought, and what version 1 gives in its place, as it must for ever."""
 
+from unittest.mock import Mock
+
 import pytest
 
+from fairslot.negotiation import decisions
 from fairslot.negotiation.state import RefusalError
 from fairslot_schemas import log
 from tests.negotiation import live_rules
@@ -196,6 +199,20 @@ def test_a_waiting_flight_takes_a_free_slot_as_soon_as_the_list_shows_that_it_ca
     session.allocate()
     session.update("A1", earliest_entry=None)
     assert session.slots == {1: {}, 2: {"A1": 0}}[version]
+
+
+@in_each_version
+def test_trades_are_sought_when_a_change_bears_on_the_offers_and_only_then(version, monkeypatch):
+    session = Session(fleet("A", 3) + fleet("B", 1), [4], envelope={"version": version})
+    session.allocate(method="rbs")
+    session.update("A02", earliest_entry=at(20))
+    session.offer("A01", 30, "A02")
+    with monkeypatch.context() as patched:
+        patched.setattr(decisions, "clear_offers", search := Mock(return_value=set()))
+        session.withdraw("B00")
+    assert search.called == (version == 1)
+    session.update("A02", earliest_entry=None)
+    assert session.slots["A02"] == {1: 30, 2: 15}[version]
 
 
 def test_a_deadline_is_met_by_the_rules_of_the_event_that_shows_it_has_come():
