@@ -1,5 +1,6 @@
 """An allocation in progress."""
 
+from fairslot.allocation.crowd import Crowd
 from fairslot.allocation.problem import Problem
 from fairslot.allocation.slots import FreeSlots
 from fairslot_schemas.allocation import Phase
@@ -19,6 +20,8 @@ class Board:
         self.standard_price = 1.0
         self.quotas: list[float] | None = None
         self.shortfalls: dict[int, str] = {}
+        self.crowds: list[Crowd] = []
+        """Of all the queues of this draw."""
         for flight, slot in problem.exempt_slots.items():
             self.give(flight, slot, "exempt")
 

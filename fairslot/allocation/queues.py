@@ -9,22 +9,51 @@ from collections.abc import Iterator, Sequence
 from heapq import heapify, heappop, heappush, heapreplace
 
 from fairslot.allocation.board import Board
+from fairslot.allocation.crowd import Crowd
 from fairslot.allocation.problem import Option
 from fairslot_schemas.allocation import Phase
+
+MOST_STALE = 100
+"""When more options than this are out of date at one slot, the whole queue becomes a `Crowd`. In a heap, crowd number
+n is one entry, with the rank of its best option and -1 - n for its last slot."""
 
 
 def _best(queue: list[Option], slot: int, board: Board) -> Option | None:
     """The highest-ranked option that is still good for this slot. Drops those that are spent."""
-    time, slot_of = board.problem.times[slot], board.slot_of
+    time, slot_of, stale = board.problem.times[slot], board.slot_of, 0
     while queue:
         rank, tie, flight, last, slope, deadline = option = queue[0]
         if last < slot or slot_of[flight] is not None:
-            heappop(queue)
+            best = _best_in(board.crowds[-1 - last], slot, board) if last < 0 else None
+            if best is None:
+                heappop(queue)
+                continue
+            if best[:3] == option[:3]:
+                return best
+            heapreplace(queue, (*best[:3], last, 0, 0))
         elif (now := slope * (time - deadline)) > rank:
             heapreplace(queue, (now, tie, flight, last, slope, deadline))
         else:
             return option
+        if (stale := stale + 1) > MOST_STALE:
+            queue[:], stale = [(*queue[0][:3], -1 - _gather(queue, board.crowds), 0, 0)], -1
     return None
+
+
+def _best_in(crowd: Crowd, slot: int, board: Board) -> Option | None:
+    return crowd.best(board.problem.times[slot], lambda each: each[3] < slot or board.slot_of[each[2]] is not None)
+
+
+def _gather(queue: list[Option], crowds: list[Crowd]) -> int:
+    """Puts all of the queue in its largest crowd, or in a new one, and returns that one's number."""
+    numbers = sorted((-1 - option[3] for option in queue if option[3] < 0), key=lambda number: len(crowds[number]))
+    if not numbers:
+        numbers.append(len(crowds))
+        crowds.append(Crowd())
+    *others, largest = numbers
+    crowds[largest].extend(option for option in queue if option[3] >= 0)
+    crowds[largest].extend(option for number in others for option in crowds[number].options())
+    return largest
 
 
 class FreePairs:
