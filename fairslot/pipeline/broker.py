@@ -237,7 +237,7 @@ def gap_in_the_log(partition: int, first: int, stop: int) -> SetupError:
 
 
 def _partition(message: Message) -> int | None:
-    return message.partition or (None if message.topic in PARTITIONED else 0)
+    return 0 if message.partition is None and message.topic not in PARTITIONED else message.partition
 
 
 def _refuse(faults: Mapping[Message, Exception]) -> None:

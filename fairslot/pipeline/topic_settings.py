@@ -44,7 +44,7 @@ def complaint(topic: str, found: Mapping[str, str], settings: Settings) -> tuple
     wrong = [key for key in CHECKED if key in found and not _suffices(found[key], needed[key])]
     if not wrong:
         return None
-    has, needs = (",".join(f"{key}={values[key]}" for key in wrong) for values in (found, needed))
+    has, needs = (glue.join(f"{key}={of[key]}" for key in wrong) for glue, of in ((" and ", found), (",", needed)))
     command = f"kafka-configs.sh --bootstrap-server HOST:PORT --alter --topic {topic} --add-config {needs}"
     other_way = ", or lower FAIRSLOT_MAX_RECORD_BYTES" if "max.message.bytes" in wrong else ""
     message = f"the topic {topic} has {has}, with which it can lose records; run `{command}`{other_way}"

@@ -118,6 +118,10 @@ class Worker(Generic[S]):
         while True:
             await asyncio.sleep(TICK_SECONDS)
             if not self._joined or self._app.rebalancing:
+                # aiokafka keeps the broker's refusal for a call that Faust never makes.
+                coordinator = getattr(_consumer_of(self._app), "_coordinator", None)
+                if refusal := coordinator and lasting(coordinator._pending_exception):
+                    raise refusal
                 if time.monotonic() - in_group_at > PATIENCE_SECONDS + 2 * self._settings.session_timeout:
                     raise UnavailableError(f"could not join the group {self._service.group}")
                 continue
@@ -204,10 +208,15 @@ class Worker(Generic[S]):
             self._joined = True
             # While a partition's records wait for us, aiokafka fetches for the others alone, and the broker holds
             # that fetch for Faust's fixed 1.5 s. Neither has a setting for it.
-            fetcher = cast(Any, app.consumer)._thread._consumer._fetcher
+            fetcher = _consumer_of(app)._fetcher
             fetcher._prefetch_backoff, fetcher._fetch_max_wait_ms = 1, 250
 
         return app
+
+
+def _consumer_of(app: faust.App) -> Any:
+    """The aiokafka consumer under Faust's, once there is one."""
+    return cast(Any, app.consumer)._thread._consumer
 
 
 def _credentials(settings: Settings) -> Any:
