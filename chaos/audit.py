@@ -10,6 +10,7 @@ from pydantic import BaseModel
 
 from chaos.ledger import Entry, Ledger
 from chaos.waiting import BrokenPromiseError
+from fairslot.errors import InputError
 from fairslot.pipeline.broker import Broker
 from fairslot.pipeline.folded import NAMES
 from fairslot.pipeline.messages import Message, Received
@@ -32,7 +33,8 @@ class Audit:
         self.events = self.repeats = 0
         self._states: dict[tuple[str, int], dict[str, Any]] = defaultdict(dict)
         self._views: dict[tuple[str, int], dict[str, BaseModel | None]] = defaultdict(dict)
-        self._failures: set[bytes | None] = set()
+        self._strays: set[bytes | None] = set()
+        self._passed_over: set[bytes | None] = set()
         self._answers: dict[tuple[int, str], Answer] = {}
         self._entries: dict[str, list[Entry]] = defaultdict(list)
         self._messages: dict[tuple[str, bytes | None], list[Message]] = defaultdict(list)
@@ -46,16 +48,21 @@ class Audit:
 
     def _fold(self, records: Iterable[Received]) -> None:
         for received in records:
+            self.offsets[received.partition] = received.offset + 1
+            try:
+                event = log_event(received)
+            except InputError:
+                self._strays.add(received.value)
+                continue
             for service in FOLDS:
                 place = service.name, received.partition
                 effects = service.step(self._states[place], received)
                 if service.name == ALLOCATOR:
-                    self._note(log_event(received), self._states[place], effects)
-                if effects.failure:
-                    self._failures.add(received.value)
+                    self._note(event, self._states[place], effects)
+                if isinstance(effects.failure, InputError):
+                    self._passed_over.add(received.value)
                 self._states[place] |= effects.states
                 self._views[place] |= effects.views
-            self.offsets[received.partition] = received.offset + 1
 
     def _note(self, event: log.LogEvent, before: dict[str, Any], effects: Effects[Any]) -> None:
         for message in effects.messages:
@@ -107,9 +114,20 @@ class Audit:
                     )
         async for _ in self._once_each(topics.PROGRAM_LOG):
             pass
-        letters = {letter.value async for letter in self._once_each(topics.DEAD_LETTERS)}
-        if odd := letters ^ (self._ledger.unusable | self._failures):
+        await self._check_dead_letters()
+
+    async def _check_dead_letters(self) -> None:
+        ledger, letters, places = self._ledger, set(), set()
+        async for letter in self._once_each(topics.DEAD_LETTERS):
+            headers = dict(letter.headers)
+            place = int(headers["source_partition"]), int(headers["source_offset"])
+            is_odd = headers["source_topic"] == topics.ADL.encode() and place in ledger.odd_records
+            places.add(place) if is_odd else letters.add(letter.value)
+        if odd := letters ^ (ledger.unusable | self._strays | self._passed_over):
             raise BrokenPromiseError(f"the dead letters are not the unusable records: see {odd.pop()!r:.300}")
+        # There may be more, as a list that is sent again can come after a newer one.
+        if places != ledger.odd_records or len(self._passed_over) < ledger.passed_over:
+            raise BrokenPromiseError("an odd record, or a list that was passed over, has no dead letter")
 
     async def _once_each(self, topic: str) -> AsyncIterator[Message]:
         await self._broker.create_topics([topic])

@@ -37,10 +37,14 @@ class Ledger:
     """For each FCA, and each holder of revoked tokens, in the order of their acknowledgement."""
     unusable: set[bytes] = field(default_factory=set)
     """Records that the broker acknowledged, and that belong among the dead letters."""
+    odd_records: set[tuple[int, int]] = field(default_factory=set)
+    """Others that do, by partition and offset, as their letters need not have their bytes."""
+    passed_over: int = 0
+    """Lists that are valid, and too old or too large to use. Each belongs there too."""
 
     def kinds(self) -> Counter[str]:
         granted = Counter(entry.kind for entries in self.entries.values() for entry in entries)
-        return granted + Counter({"unusable list": len(self.unusable)})
+        return granted + Counter({"unusable list": len(self.unusable) + len(self.odd_records) + self.passed_over})
 
 
 class Api:

@@ -5,7 +5,7 @@ from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from chaos import faults
+from chaos import faults, inputs
 from chaos.launcher import STEPS
 from chaos.scene import WORKERS
 from chaos.sites import Embedded, Replicated, Site, ThreeBrokers
@@ -16,7 +16,7 @@ from fairslot.stack.stack import SERVICES
 class Fault:
     kind: str
     strike: Callable[..., Awaitable[None]]
-    """Takes the scene; and a service, if there are `services`."""
+    """Takes the scene; and one of `services`, if there are any. For inputs, those name the input."""
     weight: float
     services: Sequence[str] = ()
     site: type[Site] = Replicated
@@ -37,6 +37,9 @@ KINDS = (
     Fault("rewind-redis", faults.rewind_redis, 1.5),
     Fault("wipe-redis", faults.wipe_redis, 1.5),
     Fault("wipe-redis-in-silence", faults.wipe_redis_in_silence, 1.5),
+    Fault("input-at-a-limit", inputs.send, 2, tuple(inputs.LIMITS)),
+    Fault("large-input", inputs.send, 1, tuple(inputs.LARGE)),
+    Fault("odd-record", inputs.send, 2, tuple(inputs.ODD)),
     Fault("kill-one-of-three-brokers", faults.kill_one_of_three, 2, site=ThreeBrokers),
     Fault("kill-fairslot-up", faults.kill_everything, 2, site=Embedded),
 )

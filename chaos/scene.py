@@ -31,6 +31,7 @@ class Scene(Generic[S]):
         self.chance, self.ledger = random.Random(seed), Ledger()
         self.audit = Audit(broker, store, self.ledger)
         self.timings: dict[str, list[float]] = defaultdict(list)
+        self.one_input_at_a_time = asyncio.Lock()
         # One FCA on each partition, so that every replica has work.
         self.negotiators = []
         for number in broker.partitions(topics.PROGRAM_LOG):
