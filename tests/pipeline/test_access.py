@@ -90,6 +90,18 @@ async def test_revoking_voids_the_tokens_so_far_and_ends_their_streams(live):
         assert (await new.whoami()).carrier == code
 
 
+async def test_every_token_that_the_manager_issues_is_on_the_log_and_shown_to_the_carrier(live):
+    code = f"T{live.fca}"
+    await live.manager.issue_token(code)
+    await live.manager.revoke_tokens(code)
+    carrier, http = await live.carrier(code), await live.http()
+    again = [await http.post(f"/v1/carriers/{code}/tokens", headers={"Idempotency-Key": "once"}) for _ in range(2)]
+    assert again[0].json() == again[1].json()
+    me = await carrier.whoami()
+    assert [(each.revoked, each.id == me.token) for each in me.tokens] == [(True, False), (False, True), (False, False)]
+    assert me.tokens_issued == 3
+
+
 async def test_a_revocation_that_arrives_late_does_not_undo_a_later_one(live):
     code = f"L{live.fca}"
     revoked = await live.carrier(code)

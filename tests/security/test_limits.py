@@ -9,9 +9,11 @@ from fairslot.stack.supervisor import Supervisor, free_port
 from fairslot_preference_collector.door import MAX_VALUES
 from fairslot_preference_collector.routes.carrier import WHAT_IFS
 from fairslot_preference_collector.routes.events import MOST_STREAMS
+from fairslot_schemas import Preferences
 from fairslot_schemas.base import MAX_FLIGHTS
+from fairslot_schemas.views import Odds
 from tests.live import eventually
-from tests.scenarios import flight
+from tests.scenarios import fleet, flight
 
 
 @pytest.fixture
@@ -48,6 +50,18 @@ async def test_too_many_what_ifs_get_429_which_says_how_long_to_wait(live):
     assert (await http.get(live.path)).is_success
 
 
+async def test_a_carriers_many_what_ifs_hold_up_neither_another_carrier_nor_its_own_moves(live):
+    await live.open(fleet("H", 100) + fleet("B", 100), [100])
+    heavy, other = await live.carrier("H"), await live.carrier("B")
+    what_ifs = [asyncio.create_task(heavy.what_if(live.fca, Preferences())) for _ in range(30)]
+    await asyncio.wait(what_ifs, return_when=asyncio.FIRST_COMPLETED)
+    await asyncio.gather(other.submit(live.fca, Preferences()), heavy.submit(live.fca, Preferences()))
+    await other.what_if(live.fca, Preferences())
+    await live.manager.revoke_tokens("H")  # Which also ends those that are waiting.
+    answered = [isinstance(each, Odds) for each in await asyncio.gather(*what_ifs, return_exceptions=True)]
+    assert 1 <= sum(answered) < 15
+
+
 async def test_a_stream_too_many_gets_429_until_another_is_closed(live):
     http = await live.http(f"S{live.fca}")
 
@@ -56,9 +70,8 @@ async def test_a_stream_too_many_gets_429_until_another_is_closed(live):
             return answer.status_code
 
     async with AsyncExitStack() as streams:
-        for _ in range(MOST_STREAMS):
-            assert (await streams.enter_async_context(http.stream("GET", "/v1/events"))).status_code == 200
-        assert await status() == 429
+        burst = (streams.enter_async_context(http.stream("GET", "/v1/events")) for _ in range(MOST_STREAMS + 1))
+        assert sorted(each.status_code for each in await asyncio.gather(*burst)) == [200] * MOST_STREAMS + [429]
 
     async def admitted():
         return await status() == 200
