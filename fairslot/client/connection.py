@@ -2,6 +2,7 @@
 
 import asyncio
 import secrets
+import ssl
 from collections.abc import Mapping
 from functools import cache
 from typing import Any, Self, TypeVar
@@ -62,9 +63,8 @@ def refusal(response: httpx.Response) -> Exception:
 class Connection:
     def __init__(self, api: str | None = None, token: str | None = None, *, patience: float = 60) -> None:
         """The defaults are FAIRSLOT_API and FAIRSLOT_TOKEN. `patience` is how many seconds to retry in an outage."""
-        settings = Settings.load()
-        self._api, self._patience = (api or settings.api).rstrip("/"), patience
-        token = (token or settings.require("token")).strip()
+        self._api, self._patience = (api or Settings.load().api).rstrip("/"), patience
+        token = (token or Settings.load().require("token")).strip()
         if not self._api.startswith(("http://", "https://")):
             raise InputError(f"the API's address must begin with http:// or https://, and is {self._api!r}")
         if not (token.isascii() and token.isprintable()):
@@ -73,6 +73,8 @@ class Connection:
             base_url=f"{self._api}/v1/",
             headers={"Authorization": f"Bearer {token}"},
             timeout=httpx.Timeout(45, connect=5),
+            # Loading the certificates takes longer than ten requests. Without TLS, an empty store trusts nobody.
+            verify=self._api.startswith("https://") or ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT),
         )
 
     async def __aenter__(self) -> Self:

@@ -73,7 +73,7 @@ def replay(
     with open_venue(data_dir, port, stderr.print) as venue:
         if speed and venue.is_embedded:
             stderr.print(f"Watch it at {venue.console()}", soft_wrap=True)
-        result = asyncio.run(_run(scripts, times, venue, speed, replace))
+        result = asyncio.run(play_through(scripts, times, venue, speed, replace))
     if form == "slot-list":
         deliver("".join(slot_list(each.allocation, each.flights) for each in result.programs), output)
     elif form:
@@ -83,7 +83,7 @@ def replay(
             _show(delivery)
 
 
-async def _run(
+async def play_through(
     scripts: Sequence["Script"], times: Sequence[datetime], venue: "Venue", speed: float | None, replace: bool
 ) -> "Replay":
     from fairslot.replay.delivery import Replay, collect

@@ -1,6 +1,6 @@
 """Drives the pipeline through a day, as the FAA, the manager and the carriers.
 
-Nobody acts before the allocator has the latest list, so the log has one order, and one result, at any speed.
+Nobody acts before the allocator has the latest list, so a day has one result at any speed.
 """
 
 import asyncio
@@ -17,6 +17,7 @@ from fairslot.replay.script import Script
 from fairslot.replay.venue import Venue
 from fairslot_schemas import Flight, FlightList, Preferences
 from fairslot_schemas.positions import LiveAllocation
+from fairslot_schemas.views import ProgramStatus
 
 T = TypeVar("T")
 
@@ -76,21 +77,24 @@ class Playback:
             return
         raise InputError(f"{status.fca!r} has {use}; --replace cancels what is there and forgets its flights")
 
-    async def advance(self, now: datetime) -> None:
-        """Issues the list of that time, and does what the script has for it."""
+    async def advance(self, now: datetime, *, in_a_hurry: bool = False) -> None:
+        """Issues the list of that time, and does what the script has for it.
+
+        In a hurry the list is a delta, and nobody else is taken to have moved a flight since the last.
+        """
         script, manager = self.script, self.cast.manager
         is_live = script.draw_at <= now < script.plan.end + STEP
-        if self.draw and is_live:
-            # Asked each time, as a person or a bot may have moved a flight.
+        if self.draw and is_live and not in_a_hurry:
             self._in_force = await _if_any(manager.allocation(script.fca))
-        self.listed = script.day.listed(now, self._in_force)
+        before, self.listed = self.listed, script.day.listed(now, self._in_force)
         with naming(f"the flight list of {script.fca!r}"):
-            issue = FlightList(fca=script.fca, issued_at=now, flights=tuple(self.listed))
+            content = _delta(before, self.listed) if in_a_hurry else {"flights": tuple(self.listed)}
+            issue = FlightList(fca=script.fca, issued_at=now, **content)
         await manager.publish(issue)
         self.lists += 1
         # Outside the program no answer is needed, and lists may be in flight together for up to an hour.
         if is_live or now.minute == 0:
-            await self.wait_for_list(now)
+            await self.wait_for_list(now, allocation=is_live and self.draw is not None)
         if now == script.draw_at:
             await manager.open(script.fca, script.plan)
             await self._submit()
@@ -113,21 +117,33 @@ class Playback:
 
     def _note(self, allocation: LiveAllocation) -> LiveAllocation:
         self.told |= dict.fromkeys(allocation.carriers, allocation.revision)
+        self._in_force = allocation
         return allocation
 
     async def _submit(self) -> None:
         """A carrier submits again only when its flights have come, gone or been delayed."""
-        for code, preferences in self.script.submissions(self.listed).items():
-            if self.submitted.get(code) != preferences:
-                await (await self.cast.carrier(code)).submit(self.script.fca, preferences)
-                self.submitted[code] = preferences
+        news = {
+            code: each
+            for code, each in self.script.submissions(self.listed).items()
+            if self.submitted.get(code) != each
+        }
 
-    async def wait_for_list(self, issued_at: datetime) -> None:
-        fca, clock, pause = self.script.fca, asyncio.get_running_loop().time, 0.005
+        async def submit(code: str) -> None:
+            await (await self.cast.carrier(code)).submit(self.script.fca, news[code])
+
+        await together(map(submit, news))
+        self.submitted |= news
+
+    async def wait_for_list(self, issued_at: datetime, *, allocation: bool = False) -> None:
+        """With `allocation`, it also learns what the list has made of the allocation in force."""
+        fca, manager, clock, pause = self.script.fca, self.cast.manager, asyncio.get_running_loop().time, 0.002
         reached, give_up_at = None, clock() + PATIENCE_SECONDS
         while True:
             await asyncio.sleep(pause := min(2 * pause, 0.1))
-            status = await _if_any(self.cast.manager.status(self.script.fca))
+            if allocation:
+                self._in_force = await _if_any(manager.allocation(fca))
+            status: LiveAllocation | ProgramStatus | None = self._in_force if allocation else None
+            status = status or await _if_any(manager.status(fca))
             if status and status.issued_at != reached:
                 reached, give_up_at = status.issued_at, clock() + PATIENCE_SECONDS
             if reached == issued_at:
@@ -163,9 +179,16 @@ async def play(
     for now in times:
         if speed:
             await asyncio.sleep(began + (now - times[0]).total_seconds() / speed - clock())
-        await together(playback.advance(now) for playback in playbacks)
+        in_a_hurry = not speed and times[0] < now < times[-1]
+        await together(playback.advance(now, in_a_hurry=in_a_hurry) for playback in playbacks)
         played(now)
     await together(playback.wait_for_list(times[-1]) for playback in playbacks)
+
+
+def _delta(before: Sequence[Flight], after: Sequence[Flight]) -> dict[str, Any]:
+    gone = {flight.id: flight for flight in before}
+    changed = tuple(flight for flight in after if gone.pop(flight.id, None) is not flight)
+    return {"kind": "delta", "flights": changed, "dropped": tuple(gone)}
 
 
 async def _if_any(view: Awaitable[T]) -> T | None:

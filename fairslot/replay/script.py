@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from functools import cached_property
 
 from fairslot.allocation.cost_model import CostModel
 from fairslot.replay.day import STEP, Day
@@ -16,8 +17,16 @@ class RunningCosts(CostModel):
     """A carrier that reports a delay and flies on has accepted that delay, so its limit counts from there."""
 
     def cost(self, flight: Flight) -> FlightCost:
-        cost, own_delay = super().cost(flight), (flight.ready - flight.entry) / timedelta(minutes=1)
-        return cost.model_copy(update={"max_delay": min(cost.max_delay + own_delay, MAX_MINUTES)})
+        own_delay = (flight.ready - flight.entry) / timedelta(minutes=1)
+        if (key := (flight.id, flight.seats, own_delay)) not in self._known:
+            cost = super().cost(flight)
+            self._known[key] = cost.model_copy(update={"max_delay": min(cost.max_delay + own_delay, MAX_MINUTES)})
+        return self._known[key]
+
+    @cached_property
+    def _known(self) -> dict[tuple[str, int | None, float], FlightCost]:
+        """Every flight's cost is asked for again at each revision."""
+        return {}
 
     def describe(self) -> str:
         return f"{super().describe()} A delay that a flight reports is added to its limit."
