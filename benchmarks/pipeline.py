@@ -7,8 +7,8 @@ cost-based preferences) until one consumer has the event of every carrier. The b
 another process sends the same 38 values to the same topics. The two sides take turns.
 
 Lists: a backlog of full lists of 2,000 flights, each with 5% changed, is produced as fast as the broker takes it. The
-clock runs until Redis has the shares of the last. Shares are computed for every list, and the allocator folds every one
-too. The baseline's first process parses each list and sends it on; its second parses it and writes it to Redis.
+clock runs until Redis has the shares of the last. Both folds take in every list, and their views skip to the newest.
+The baseline's first process parses each list and sends it on; its second parses it and writes it to Redis.
 """
 
 import asyncio
@@ -28,7 +28,7 @@ from redis.asyncio import Redis
 
 from benchmarks import bare
 from benchmarks.allocation import program
-from benchmarks.row import HEADER, Row
+from benchmarks.row import Row, report
 from fairslot.client import Carrier, Manager
 from fairslot.pipeline.broker import Broker
 from fairslot.pipeline.reading import connection, reader
@@ -137,29 +137,23 @@ async def lists(stack: Stack, manager: Manager, producer: AIOKafkaProducer) -> l
         )
     await asyncio.gather(redis.aclose(), store.close(), broker.close())
     ours, baseline = (statistics.median(side) for side in zip(*rounds[1:], strict=True))
-    return [Row("A full list of 2,000 flights, to shares in Redis", ours, baseline, "ms", at_most=2)]
+    return [Row("A full list of 2,000 flights, to shares in Redis", ours, baseline, "ms", faster=0.7)]
 
 
-async def measure(stack: Stack) -> bool:
+async def measure(stack: Stack) -> list[Row]:
     broker = await Broker.connect(stack.settings)
     await broker.create_topics(bare.SOURCES.values())
     await broker.close()
-    print(HEADER)
-    missed = False
     async with (
         Manager(stack.api, stack.manager_token) as manager,
         AIOKafkaProducer(**connection(stack.settings), enable_idempotence=True) as producer,
     ):
-        for benchmark in (triggers, lists):
-            for row in await benchmark(stack, manager, producer):
-                print(row, flush=True)
-                missed |= row.missed
-    return missed
+        return [row for benchmark in (triggers, lists) for row in await benchmark(stack, manager, producer)]
 
 
 def main() -> None:
     with Stack() as stack:
-        sys.exit(asyncio.run(measure(stack)))
+        sys.exit(report(asyncio.run(measure(stack))))
 
 
 if __name__ == "__main__":

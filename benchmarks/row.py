@@ -1,5 +1,6 @@
 """A line of a benchmark's table."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 HEADER = f"{'work':50}{'fairslot':>13}{'baseline':>14}{'ratio':>9}{'target':>9}"
@@ -28,3 +29,13 @@ class Row(NamedTuple):
         verdict = ("missed" if self.missed else "met") if target else ""
         figures = f"{self.ours:10,.2f} {self.unit:2}{self.baseline:11,.2f} {self.unit:2}{self.ratio:9.3g}"
         return f"{self.work:50}{figures}{target:>9}  {verdict}".rstrip()
+
+
+def report(rows: Iterable[Row]) -> bool:
+    """Prints each as it comes, and says whether any missed its target."""
+    print(HEADER)
+    missed = False
+    for row in rows:
+        print(row, flush=True)
+        missed |= row.missed
+    return missed

@@ -7,8 +7,8 @@ and its allocation must be the library's. Requests alternate between the two col
 time on the same stack.
 
 Memory: `fairslot replay` plays the bundled day ten times, revising and compressing every half hour. The figures are
-after the tenth day and after the second: the resident memory of each service's two replicas, and the bytes that Redis
-counts for its views and checkpoints. Answers to requests are shown apart, as they expire after an hour.
+after the tenth day and after the second: the resident memory of each service's two replicas, and the bytes of the
+views in Redis. Answers to requests are shown apart, as they expire after an hour.
 """
 
 import asyncio
@@ -26,7 +26,7 @@ from redis import Redis
 
 from benchmarks.allocation import program
 from benchmarks.pipeline import plan_of
-from benchmarks.row import HEADER, Row
+from benchmarks.row import Row, report
 from fairslot import allocate
 from fairslot.client import Carrier, Manager
 from fairslot.stack import Stack
@@ -88,9 +88,10 @@ def megabytes(stack: Stack) -> dict[str, float]:
         for name in SERVICES
     }
     with Redis.from_url(stack.redis) as redis:
-        sizes = {key: redis.memory_usage(key, samples=0) or 0 for key in redis.scan_iter()}
-    figures["Redis, answers"] = sum(size for key, size in sizes.items() if b":answer:" in key)
-    figures["Redis, the rest"] = sum(sizes.values()) - figures["Redis, answers"]
+        hashes = [redis.hgetall(key) for key in redis.scan_iter(_type="hash")]
+    sizes = [(name.startswith(b"answer:"), len(name) + len(view)) for each in hashes for name, view in each.items()]
+    figures["Redis, answers"] = sum(size for is_answer, size in sizes if is_answer)
+    figures["Redis, views"] = sum(size for is_answer, size in sizes if not is_answer)
     return {name: size / 1e6 for name, size in figures.items()}
 
 
@@ -112,8 +113,7 @@ def main() -> None:
     with Stack() as stack:
         apis = [stack.api, add_replicas(stack)]
         rows = [*many_days(stack), asyncio.run(many_fcas(stack, apis))]
-    print(HEADER, *rows, sep="\n")
-    sys.exit(any(row.missed for row in rows))
+    sys.exit(report(rows))
 
 
 if __name__ == "__main__":
