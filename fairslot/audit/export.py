@@ -13,6 +13,7 @@ from fairslot.audit.history import header
 from fairslot.errors import InputError, UnavailableError
 from fairslot.pipeline.broker import Broker
 from fairslot.pipeline.reading import read
+from fairslot.pipeline.service import group_of
 from fairslot.pipeline.store import ALLOCATOR
 from fairslot.pipeline.tokens import subject_of
 from fairslot_schemas import log, topics
@@ -116,7 +117,7 @@ class _Writer:
 
 async def _wait_for_allocator(broker: Broker, partition: int, end: int) -> None:
     for _ in range(300):
-        if await broker.committed(f"fairslot-{ALLOCATOR}", topics.PROGRAM_LOG, partition) >= end:
+        if await broker.committed(group_of(ALLOCATOR), topics.PROGRAM_LOG, partition) >= end:
             return
         await asyncio.sleep(0.1)
     raise UnavailableError("the allocator has not decided all of the log; start it, and export again")

@@ -4,7 +4,7 @@ import pytest
 from pydantic import TypeAdapter
 
 from fairslot.audit.provenance import MOST_TRANSCRIPTS, Provenance, digest
-from fairslot.negotiation.state import RefusalError
+from fairslot.negotiation.state import REMEMBERED_REVISIONS, RefusalError
 from fairslot_schemas import Preferences, log
 from tests.audit.traced import Traced
 from tests.scenarios import at
@@ -65,6 +65,15 @@ def test_a_repeated_refused_or_routine_event_leaves_the_same_object(session):
     session.update("B01", cancelled=True)
     session.compress()
     assert session.provenance is before
+
+
+def test_no_number_of_holds_pushes_out_the_draw(session):
+    session.allocate()
+    given = session.allocation.assignments[0]
+    session.withdraw(given.flight)
+    for number in range(REMEMBERED_REVISIONS):
+        session.hold(given.carrier, given.slot_name, held=number % 2 == 0)
+    assert session.state.history[0].revision > 1 and session.provenance.transcripts == (1,)
 
 
 def test_a_flood_is_summed_up_and_hides_nothing(session):
