@@ -61,7 +61,8 @@ async def test_an_export_has_what_was_slipped_into_the_records_or_any_partition_
         await export(broker, live.fca, stream := io.BytesIO())
         return verify(stream.getvalue().decode().splitlines()).difference
 
-    assert await difference() is None
+    exported = run("export", live.fca, env=live.stack.settings.as_environment())
+    assert verify(exported.stdout.splitlines()).verified and "can lose records" in exported.stderr
     (told,) = await live.told(code)
     await live.produce(told | {"late": ["X"]}, topic=topics.assignments(code), partition=2)
     assert f"in what {code} was told: late has 1 entries" in await difference()
