@@ -1,9 +1,10 @@
 """What DP-PRA is measured against, beyond bare RBS."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 
 from fairslot.allocation.board import Board
+from fairslot.allocation.compression import sweep
 from fairslot.allocation.dp_pra import hand_out_leftovers
 from fairslot.allocation.lottery import Lottery
 from fairslot.allocation.problem import Problem
@@ -33,36 +34,48 @@ def best_substitutions(pricing: Pricing, owners: Mapping[int, int]) -> dict[int,
     return {s: f for carrier, own in slots.items() for s, f in pricing.cheapest(fleets[carrier], own).items()}
 
 
-def compress(pricing: Pricing, owners: Mapping[int, int], seated: Mapping[int, int]) -> dict[int, int]:
-    """An open slot goes to its owner's next flight that can use it, or else to anyone's that has a later one.
+def compress(pricing: Pricing, owners: Mapping[int, int], placed: Mapping[int, int]) -> dict[int, int]:
+    """The flight in each slot after compression. A flight with no slot comes last in its carrier's line."""
+    problem, slots = pricing.problem, _Slots(pricing, owners, placed)
+    movable = list(slots.place_of)
+    waiting = sorted((f for f in problem.contenders if f not in slots.place_of), key=problem.entries.__getitem__)
+    sweep(slots, _open_slots(problem), movable, _fleets(problem, [*movable, *waiting]))
+    return slots.flights
 
-    This is `fairslot.negotiation.compression` on slot numbers, as a study runs it thousands of times. A test holds
-    the two to the same result.
-    """
-    problem = pricing.problem
-    owner_of: dict[int, int | None] = dict(owners)
-    flight_in = dict(sorted(seated.items()))
-    movable = {flight: slot for slot, flight in flight_in.items()}
-    waiting = sorted((f for f in problem.contenders if f not in movable), key=problem.entries.__getitem__)
-    fleets = _fleets(problem, [*movable, *waiting])
 
-    def next_to_use(flights: Iterable[int], slot: int) -> int | None:
-        accepts, time = pricing.accepts[:, slot].tolist(), problem.times[slot]
-        return next((f for f in flights if accepts[f] and (f not in movable or problem.times[movable[f]] > time)), None)
+class _Slots:
+    """Slots and flights as numbers, since a study compresses thousands of times."""
 
-    for slot in _open_slots(problem):
-        if (mover := flight_in.get(slot)) is None:
-            owner = owner_of.get(slot)
-            mover = None if owner is None else next_to_use(fleets[owner], slot)
-            if mover is None and (mover := next_to_use(movable, slot)) is None:
-                continue
-            flight_in[slot] = mover
-            if mover in movable:
-                del flight_in[movable[mover]]
-                owner_of[movable[mover]] = owner
-        movable.pop(mover, None)
-        fleets[problem.carrier_of[mover]].remove(mover)
-    return flight_in
+    def __init__(self, pricing: Pricing, owners: Mapping[int, int], placed: Mapping[int, int]) -> None:
+        self._pricing = pricing
+        self._owners: dict[int, int | None] = dict(owners)
+        self.flights = dict(sorted(placed.items()))
+        self.place_of = {flight: place for place, flight in self.flights.items()}
+
+    def flight_in(self, place: int) -> int | None:
+        return self.flights.get(place)
+
+    def is_open(self, place: int) -> bool:
+        return place not in self.flights
+
+    def owner(self, place: int) -> int | None:
+        return self._owners.get(place)
+
+    def line(self, flights: Sequence[int], settled: Container[int]) -> Callable[[int], int | None]:
+        times, place_of = self._pricing.problem.times, self.place_of
+
+        def next_to_use(place: int) -> int | None:
+            accepts, time = self._pricing.accepts[:, place].tolist(), times[place]
+            able = (flight for flight in flights if accepts[flight] and flight not in settled)
+            return next((flight for flight in able if flight not in place_of or times[place_of[flight]] > time), None)
+
+        return next_to_use
+
+    def move_up(self, flight: int, place: int, *, own: bool) -> None:
+        self.flights[place] = flight
+        if (left := self.place_of.pop(flight, None)) is not None:
+            del self.flights[left]
+            self._owners[left] = self.owner(place)
 
 
 def _open_slots(problem: Problem) -> list[int]:
