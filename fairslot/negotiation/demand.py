@@ -106,7 +106,10 @@ def receive(demand: Demand, listed: FlightsListed) -> tuple[Demand | None, str |
 
     try:
         after = _with_delta(demand, listed) if is_delta else _with_full_list(demand, whole, listed.issued_at)
-        if fault := limits_of(listed).on_flights(after.flights, demand.flights):
+        known = demand.flights
+        builds_on_known = is_delta or feed.flights is known
+        is_known = builds_on_known and all(known.get(f.id) and known[f.id].carrier == f.carrier for f in listed.flights)
+        if fault := limits_of(listed).on_flights(after.flights, known, may_add=not is_known):
             raise _PassedOverError(f"{fault}; drop those that have flown, or split the FCA")
     except _PassedOverError as why:
         kind = "delta" if is_delta else "full list"
@@ -165,7 +168,7 @@ def _with_delta(demand: Demand, delta: FlightsListed) -> Demand:
 
 def _overlaid(flights: dict[str, Flight], changes: dict[str, Flight | None]) -> dict[str, Flight]:
     """None stands for a flight that is dropped."""
-    flights = dict(flights)
+    flights = dict(flights) if changes else flights
     for name, flight in changes.items():
         if flight:
             flights[name] = flight

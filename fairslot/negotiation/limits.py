@@ -36,10 +36,16 @@ class Limits:
     pool_bytes: int = maxsize
     """For all that the carriers submit beyond their reserves."""
 
-    def on_flights(self, flights: Mapping[str, Flight], before: Mapping[str, Flight]) -> str | None:
+    def on_flights(self, flights: Mapping[str, Flight], before: Mapping[str, Flight], may_add: bool) -> str | None:
+        """`may_add` is false if the list surely brings no new carrier, which spares counting them."""
         if len(flights) > max(self.flights, len(before)):
             return f"it would put {len(flights):,} flights in force, and the limit is {self.flights:,}"
-        if len(flights) > self.carriers and (count := _carriers(flights)) > self.carriers and count > _carriers(before):
+        if (
+            may_add
+            and len(flights) > self.carriers
+            and (count := _carriers(flights)) > self.carriers
+            and count > _carriers(before)
+        ):
             return f"it would put {count:,} carriers in force, and the limit is {self.carriers:,}"
         return None
 

@@ -25,8 +25,9 @@ from fairslot.settings import Settings
 
 TICK_SECONDS = 0.25
 WATCH_SECONDS = 1
-SAVING_SHARE = 0.1
-"""Of the time, at most, for views that nobody waits for. Under a backlog they skip to the newest record."""
+SAVING_SHARE, SAVING_BURST_SECONDS = 0.05, 0.1
+"""Views that nobody waits for are written at once until they have taken that long, and from then on get that share of
+the time. So under a stream of flight lists they skip to the newest."""
 
 
 def run(service: Service[S]) -> None:
@@ -102,6 +103,7 @@ class Worker(Generic[S]):
         return self._partitions[number]
 
     async def _save(self) -> None:
+        paid_until = 0.0
         while await self._unsaved.wait():
             async with self._turn:
                 began = time.monotonic()
@@ -109,8 +111,10 @@ class Worker(Generic[S]):
                 for partition in self._partitions.values():
                     if not partition.is_saved:
                         await partition.save()
-                took = time.monotonic() - began
-            await asyncio.sleep(min(took / SAVING_SHARE - took, TICK_SECONDS))
+                now = time.monotonic()
+            paid_until = max(paid_until, now - SAVING_BURST_SECONDS / SAVING_SHARE) + (now - began) / SAVING_SHARE
+            paid_until = min(paid_until, now + TICK_SECONDS)
+            await asyncio.sleep(paid_until - now)
 
     async def _tick(self) -> None:
         """All that must happen with no new record: catching up, rebuilding Redis, and alarms."""
