@@ -117,8 +117,8 @@ def _acknowledge_early() -> None:
         apps.append(make_app(worker, folder))
         return apps[0]
 
-    async def commit_first(partition: Partition[Any], received: Received) -> None:
-        await apps[0].consumer._commit({TP(received.topic, received.partition): received.offset + 1})
-        await handle(partition, received)
+    async def commit_first(partition: Partition[Any], /, *records: Received) -> None:
+        await apps[0].consumer._commit({TP(records[0].topic, records[0].partition): records[-1].offset + 1})
+        await handle(partition, *records)
 
     Worker._faust_app, Partition.handle = remember_app, commit_first  # type: ignore[method-assign, assignment]

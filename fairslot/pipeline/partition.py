@@ -2,11 +2,12 @@
 
 import asyncio
 import time
+from collections import ChainMap, deque
 from collections.abc import Callable, Sequence
-from contextlib import aclosing
+from contextlib import aclosing, suppress
 from dataclasses import replace
 from functools import partial
-from typing import Generic
+from typing import Generic, cast
 
 from fairslot.errors import InputError
 from fairslot.pipeline.broker import Broker, RefusedRecordError, gap_in_the_log
@@ -19,6 +20,8 @@ from fairslot.pipeline.service import Effects, S, Service
 from fairslot.pipeline.store import Saved, Store
 from fairslot.pipeline.telemetry import RECORDS, RECOVERIES, log
 
+BATCH_SECONDS = 0.01
+"""How long the records that wait behind one may hold up its messages, to share the trips to Kafka and Redis."""
 CHECKPOINT_SECONDS = 0.25
 """A checkpoint is due after this much folding, which is then the most that a recovery has to do again."""
 CHECKPOINT_SHARE = 0.2
@@ -38,18 +41,23 @@ class Partition(Generic[S]):
         self._checkpointing: asyncio.Task[None] | None = None
         self._folding_seconds = self._checkpoint_seconds = 0.0
 
-    async def handle(self, received: Received) -> None:
-        """When this returns, the record may be acknowledged. If nobody waits for its views, they are left unsaved."""
-        # Faust can drop a record in a rebalance, and another replica may have had the partition meanwhile.
-        if received.offset > self.offset:
-            await patiently("read the log", partial(self._fold_up_to, received.offset, publish=True))
-        if received.offset < self.offset:
-            RECORDS.labels("repeat").inc()
-            return
-        effects = await self._fold(received, publish=True)
-        # Whoever hears of a change will look it up at once.
-        if effects.answer or effects.messages:
-            await self.save()
+    async def handle(self, *records: Received) -> None:
+        """When this returns, the records may be acknowledged. If nobody waits for their views, those are unsaved."""
+        waiting = deque(records)
+        while waiting:
+            # Faust can drop a record in a rebalance, and another replica may have had the partition meanwhile.
+            if waiting[0].offset > self.offset:
+                await patiently("read the log", partial(self._fold_up_to, waiting[0].offset, publish=True))
+            if waiting[0].offset < self.offset:
+                RECORDS.labels("repeat").inc()
+                waiting.popleft()
+                continue
+            done = await self._fold(waiting, publish=True)
+            for _ in done:
+                waiting.popleft()
+            # Whoever hears of a change will look it up at once.
+            if any(effects.answer or effects.messages for effects in done):
+                await self.save()
 
     async def reach(self, end: int) -> None:
         """For when the log ends at another offset than ours, and yet no record comes."""
@@ -60,50 +68,72 @@ class Partition(Generic[S]):
 
     # Step, and publish.
 
-    async def _fold(self, received: Received, *, publish: bool) -> Effects[S]:
+    async def _fold(self, records: Sequence[Received], *, publish: bool) -> list[Effects[S]]:
+        """Takes the first record, and as many after it as are quickly done. Their messages go out together."""
         began = time.perf_counter()
-        effects = await asyncio.to_thread(self._step, received)
+        done = await asyncio.to_thread(self._steps, records)
         self._folding_seconds += time.perf_counter() - began
+        refusal = None
         if publish:
-            await patiently("create topics", partial(self._broker.create_topics, effects.topics))
-            refusal = await self.publish(effects.messages)
-            if failure := effects.failure or refusal:
-                await self._send_dead_letter(received, failure)
-            if refusal and not self._service.state:
-                # The cache would say that what was refused had been sent.
-                self.states, effects = Folded(self._service), replace(effects, states={})
+            await patiently("create topics", partial(self._broker.create_topics, [t for e in done for t in e.topics]))
+            try:
+                await self.publish([message for effects in done for message in effects.messages])
+            except RefusedRecordError as error:
+                refusal = error
+        if refusal and len(done) > 1:
+            done = [(await self._fold([records[at]], publish=True))[0] for at in range(len(done))]
         else:
-            failure = None
-        RECORDS.labels("dead-letter" if failure else "handled" if publish else "refolded").inc()
+            if refusal:
+                await self._publish_the_rest(done[0].messages, refusal)
+            for received, effects in zip(records, done, strict=False):
+                await self._conclude(received, effects, effects.failure or refusal, publish=publish)
+        if refusal and not self._service.state:
+            self.states = Folded(self._service)  # The cache would say that what was refused had been sent.
+        return done
+
+    def _steps(self, records: Sequence[Received]) -> list[Effects[S]]:
+        done: list[Effects[S]] = []
+        changed: dict[str, S] = {}
+        states, stop_at = ChainMap(changed, cast(dict[str, S], self.states)), time.perf_counter() + BATCH_SECONDS
+        for received in records:
+            if done and (received.offset != self.offset + len(done) or time.perf_counter() > stop_at):
+                break
+            try:
+                if received.unreadable:
+                    raise InputError(received.unreadable)
+                done.append(self._service.step(states, received))
+            # A step is pure, so it would fail again. Even for a bug, one record must not stop the other FCAs.
+            except Exception as error:
+                done.append(Effects(failure=error))
+            changed |= done[-1].states
+        return done
+
+    async def _conclude(
+        self, received: Received, effects: Effects[S], failure: Exception | None, *, publish: bool
+    ) -> None:
+        if failure and publish:
+            await self._send_dead_letter(received, failure)
+        RECORDS.labels("refolded" if not publish else "dead-letter" if failure else "handled").inc()
         self.states.apply(effects)
         self.offset, self._last_record = received.offset + 1, digest(received.value) if self._service.state else ""
-        return effects
 
-    def _step(self, received: Received) -> Effects[S]:
-        try:
-            if received.unreadable:
-                raise InputError(received.unreadable)
-            return self._service.step(self.states, received)
-        # A step is pure, so it would fail again. Even for a bug, one record must not stop the partition's other FCAs.
-        except Exception as error:
-            return Effects(failure=error)
-
-    async def publish(self, messages: Sequence[Message]) -> RefusedRecordError | None:
-        """Returns when the broker has all that it will ever take, with the first refusal."""
+    async def publish(self, messages: Sequence[Message]) -> None:
+        """Waits out an outage, and raises a refusal."""
 
         async def attempt() -> None:
             async with asyncio.timeout(PATIENCE_SECONDS):
                 await self._broker.publish(messages)
 
-        first = None
-        while messages:
-            try:
-                await patiently("publish", attempt)
-                break
-            except RefusedRecordError as refusal:
-                first, refused = first or refusal, set(refusal.messages)
-                messages = [message for message in messages if message not in refused]
-        return first
+        if messages:
+            await patiently("publish", attempt)
+
+    async def _publish_the_rest(self, messages: Sequence[Message], refusal: RefusedRecordError) -> None:
+        """One carrier's event that is refused costs the others nothing."""
+        refused = set(refusal.messages)
+        try:
+            await self.publish(rest := [message for message in messages if message not in refused])
+        except RefusedRecordError as another:
+            await self._publish_the_rest(rest, another)
 
     async def _send_dead_letter(self, received: Received, failure: Exception) -> None:
         expected = isinstance(failure, InputError | RefusedRecordError)
@@ -112,9 +142,10 @@ class Partition(Generic[S]):
         log.warning("dead letter", **place, reason=reason[:500], exc_info=None if expected else failure)
         # The dead letters' topic may take less than the settings say. The record itself is still on its own topic.
         for room in (received.record_bytes, 0):
-            if not (refusal := await self.publish([dead_letter(replace(received, record_bytes=room), reason)])):
-                return
-        log.error("the dead letter was refused too", **place, cause=str(refusal))
+            with suppress(RefusedRecordError):
+                return await self.publish([dead_letter(replace(received, record_bytes=room), reason)])
+        log.error("the broker refuses the dead letter too", **place)
+        return None
 
     async def _fold_up_to(self, stop: int, *, publish: bool) -> None:
         settings = self._broker.settings
@@ -122,7 +153,7 @@ class Partition(Generic[S]):
             async with aclosing(read(settings, self._service.topic, self._number, self.offset, stop)) as records:
                 async for record in records:
                     self._skip_to(record.offset)
-                    await self._fold(as_received(record, settings), publish=publish)
+                    await self._fold([as_received(record, settings)], publish=publish)
             if self.offset < stop:
                 self._skip_to(min(stop, await self._end()))
 

@@ -3,7 +3,7 @@
 import asyncio
 import tempfile
 import time
-from contextlib import AsyncExitStack
+from contextlib import AsyncExitStack, suppress
 from datetime import UTC, datetime
 from functools import partial
 from typing import Any, Generic, cast
@@ -12,7 +12,7 @@ import faust
 import mode
 
 from fairslot.errors import InputError, UnavailableError
-from fairslot.pipeline.broker import Broker
+from fairslot.pipeline.broker import Broker, RefusedRecordError
 from fairslot.pipeline.health import health_routes
 from fairslot.pipeline.partition import Partition
 from fairslot.pipeline.patience import KAFKA_SECONDS, PATIENCE_SECONDS, TRANSIENT, lasting, patiently, waiting
@@ -25,9 +25,11 @@ from fairslot.settings import Settings
 
 TICK_SECONDS = 0.25
 WATCH_SECONDS = 1
-SAVING_SHARE, SAVING_BURST_SECONDS = 0.05, 0.1
-"""Views that nobody waits for are written at once until they have taken that long, and from then on get that share of
-the time. So under a stream of flight lists they skip to the newest."""
+BUFFERED_RECORDS = 16
+"""In Faust's buffer, and again in ours, whatever their size."""
+SAVING_SHARE, SAVING_BURST_SECONDS, LULL_SECONDS = 0.02, 0.05, 0.05
+"""Views that nobody waits for are written at once until they have taken that long. From then on they get that share of
+the time, or wait for a lull. So under a stream of flight lists they skip to the newest."""
 
 
 def run(service: Service[S]) -> None:
@@ -44,7 +46,7 @@ class Worker(Generic[S]):
         self._ready = False
         self._handled = 0
         self._unsaved = asyncio.Event()
-        self._failure: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+        self._inbox: asyncio.Queue[Any] = asyncio.Queue(BUFFERED_RECORDS)
 
     async def work(self, stopping: asyncio.Event) -> None:
         async with AsyncExitStack() as exits:
@@ -59,9 +61,9 @@ class Worker(Generic[S]):
 
             self._app = self._faust_app(exits.enter_context(tempfile.TemporaryDirectory()))
             exits.push_async_callback(self._app.stop)
-            jobs = (self._run_faust(), self._save(), self._tick(), self._watch(), stopping.wait())
+            jobs = (self._run_faust(), self._handle(), self._save(), self._tick(), self._watch(), stopping.wait())
             tasks: list[asyncio.Future[Any]] = [asyncio.create_task(job) for job in jobs]
-            done, _ = await asyncio.wait([*tasks, self._failure], return_when=asyncio.FIRST_COMPLETED)
+            done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
             self._ready = False
             # Whatever the cause, the process now has a bounded time in which to end.
             stopping.set()
@@ -81,19 +83,23 @@ class Worker(Generic[S]):
     async def _consume(self, stream: Any) -> None:
         # Without noack, Faust acknowledges in a finally block, so a raise would drop the record.
         async for event in stream.noack().events():
-            received = as_received(event.message, self._settings)
-            try:
+            await self._inbox.put(event)
+
+    async def _handle(self) -> None:
+        """Takes all the records that have come meanwhile."""
+        while True:
+            events = [await self._inbox.get(), *(self._inbox.get_nowait() for _ in range(self._inbox.qsize()))]
+            for number in dict.fromkeys(event.message.partition for event in events):
+                own = [event for event in events if event.message.partition == number]
                 async with self._turn:
-                    with RECORD_SECONDS.time():
-                        partition = await self._partition(received.partition)
-                        await partition.handle(received)
-            except Exception as error:
-                self._failure.set_exception(error)
-                raise
-            event.ack()
-            self._handled += 1
-            if not partition.is_saved:
-                self._unsaved.set()
+                    began, partition = time.monotonic(), await self._partition(number)
+                    await partition.handle(*(as_received(event.message, self._settings) for event in own))
+                for event in own:
+                    event.ack()
+                    RECORD_SECONDS.observe(time.monotonic() - began)
+                self._handled += len(own)
+                if not partition.is_saved:
+                    self._unsaved.set()
 
     async def _partition(self, number: int) -> Partition[S]:
         if number not in self._partitions:
@@ -113,8 +119,10 @@ class Worker(Generic[S]):
                         await partition.save()
                 now = time.monotonic()
             paid_until = max(paid_until, now - SAVING_BURST_SECONDS / SAVING_SHARE) + (now - began) / SAVING_SHARE
-            paid_until = min(paid_until, now + TICK_SECONDS)
-            await asyncio.sleep(paid_until - now)
+            paid_until, handled = min(paid_until, now + WATCH_SECONDS), None
+            while (wait := paid_until - time.monotonic()) > 0 and handled != self._handled:
+                handled = self._handled
+                await asyncio.sleep(min(wait, LULL_SECONDS))
 
     async def _tick(self) -> None:
         """All that must happen with no new record: catching up, rebuilding Redis, and alarms."""
@@ -134,8 +142,10 @@ class Worker(Generic[S]):
                 self._partitions = {number: each for number, each in self._partitions.items() if number in assigned}
                 for number in assigned:
                     partition = await self._partition(number)
-                    await partition.save()
-                    await partition.publish(list(partition.states.alarms(datetime.now(UTC)).values()))
+                    if not self._unsaved.is_set():
+                        await partition.save()
+                    with suppress(RefusedRecordError):  # The next request meets the deadline too.
+                        await partition.publish(list(partition.states.alarms(datetime.now(UTC)).values()))
             if not self._ready:
                 log.info("ready", partitions=assigned)
             self._ready, in_group_at = True, time.monotonic()
@@ -195,8 +205,7 @@ class Worker(Generic[S]):
             broker_commit_livelock_soft_timeout=float("inf"),
             stream_processing_timeout=float("inf"),
             stream_wait_empty=False,
-            # The buffer counts records whatever their size.
-            stream_buffer_maxsize=32,
+            stream_buffer_maxsize=BUFFERED_RECORDS,
             consumer_auto_offset_reset="earliest",
         )
         # Raw, as Faust acknowledges a record that it cannot decode before we see it.
