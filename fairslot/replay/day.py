@@ -38,19 +38,27 @@ class History:
     def __init__(self, flights: Iterable[Flight], notice: Notice) -> None:
         self.flights, self._notice = tuple(flights), notice
         self._listed = {f.id: f.model_copy(update={"earliest_entry": None, "cancelled": False}) for f in self.flights}
+        self._to_come = sorted(self.flights, key=self._first_news, reverse=True)
+        self._open: list[Flight] = []
+        """The flights that may have news now. Most have had all of theirs, or have none yet."""
+
+    def _first_news(self, flight: Flight) -> datetime:
+        return _scheduled_departure(flight) - max(self._notice.delay, self._notice.cancellation)
 
     @property
     def span(self) -> tuple[datetime, datetime]:
         """From the first news to the last scheduled entry."""
-        first = min(map(_scheduled_departure, self.flights)) - max(self._notice.delay, self._notice.cancellation)
-        return first, max(flight.entry for flight in self.flights)
+        return min(map(self._first_news, self.flights)), max(flight.entry for flight in self.flights)
 
     def listed(self, now: datetime, in_force: Allocation | None) -> list[Flight]:
         slots: dict[str, datetime | None] = {}
         if in_force:
             slots = dict.fromkeys((*in_force.unassigned, *in_force.cancelled))
             slots |= {given.flight: given.slot for given in in_force.assignments}
-        for flight in self.flights:
+        while self._to_come and self._first_news(self._to_come[-1]) <= now:
+            self._open.append(self._to_come.pop())
+        flights, self._open = self._open, []
+        for flight in flights:
             known, departure = self._listed[flight.id], _scheduled_departure(flight)
             # Under a program a flight leaves only for a slot that it can make, whenever it left in history.
             entry = slots.get(flight.id, flight.ready)
@@ -60,8 +68,10 @@ class History:
                 "cancelled": flight.cancelled and now >= departure - self._notice.cancellation,
                 "exempt": known.exempt or bool(entry and can_leave and departure + (entry - flight.entry) <= now),
             }
-            if any(getattr(known, field) != value for field, value in news.items()):
+            if (known.earliest_entry, known.cancelled, known.exempt) != tuple(news.values()):
                 self._listed[flight.id] = known.model_copy(update=news)
+            if now < departure or not (news["exempt"] or flight.cancelled):
+                self._open.append(flight)
         return list(self._listed.values())
 
 
