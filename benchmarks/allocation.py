@@ -23,8 +23,9 @@ import time
 import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import chain
 
-from benchmarks.row import HEADER, Row
+from benchmarks.row import Row, report
 from fairslot.allocation import allocate
 from fairslot.allocation.dp_pra import dp_pra
 from fairslot.allocation.lottery import Lottery
@@ -108,13 +109,7 @@ def whole_table() -> Iterator[Row]:
 
 
 def main() -> None:
-    print(HEADER)
-    missed = False
-    for rows in (one_allocation(), growth("denser"), growth("longer"), whole_table()):
-        for row in rows:
-            print(row, flush=True)
-            missed |= row.missed
-    sys.exit(missed)
+    sys.exit(report(chain(one_allocation(), growth("denser"), growth("longer"), whole_table())))
 
 
 if __name__ == "__main__":

@@ -21,11 +21,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from datetime import timedelta
 from functools import partial
-from itertools import count
+from itertools import chain, count
 from typing import Any
 
 from benchmarks.allocation import milliseconds, program
-from benchmarks.row import HEADER, Row
+from benchmarks.row import Row, report
 from fairslot.negotiation.decisions import decide
 from fairslot.negotiation.demand import Demand, Feed
 from fairslot.negotiation.state import Negotiation, Round
@@ -108,13 +108,7 @@ def small_events() -> Iterator[Row]:
 def main() -> None:
     gc.freeze()
     gc.set_threshold(100_000)
-    print(HEADER)
-    missed = False
-    for rows in (small_events(), growth("denser"), growth("longer")):
-        for row in rows:
-            print(row, flush=True)
-            missed |= row.missed
-    sys.exit(missed)
+    sys.exit(report(chain(small_events(), growth("denser"), growth("longer"))))
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import sys
 from collections.abc import Awaitable, Callable
 from typing import TYPE_CHECKING, TypeVar
 
@@ -15,6 +16,7 @@ T = TypeVar("T")
 
 
 def with_broker(settings: Settings, job: Callable[["Broker"], Awaitable[T]]) -> T:
+    import structlog
     from aiokafka.errors import KafkaError
 
     from fairslot.pipeline.broker import Broker, RefusedRecordError
@@ -28,6 +30,7 @@ def with_broker(settings: Settings, job: Callable[["Broker"], Awaitable[T]]) -> 
             await broker.close()
 
     logging.getLogger("aiokafka").setLevel(logging.CRITICAL)  # The one message below says it all.
+    structlog.configure(logger_factory=structlog.PrintLoggerFactory(sys.stderr))  # Standard output is the command's.
     try:
         return asyncio.run(run())
     except RefusedRecordError as error:

@@ -1,7 +1,7 @@
 """`fairslot export` and `fairslot verify`."""
 
 import sys
-from contextlib import ExitStack, nullcontext, redirect_stdout
+from contextlib import ExitStack, nullcontext
 from dataclasses import asdict
 from pathlib import Path
 from shutil import copyfileobj
@@ -44,8 +44,7 @@ def export(
             settings = exits.enter_context(Stack(data_dir, progress=stderr.print)).settings
         # By way of a draft, so that an export which fails halfway leaves no half of a history.
         draft = exits.enter_context(TemporaryFile())
-        with redirect_stdout(sys.stderr):  # A warning about a topic must not end up in the history.
-            with_broker(settings, lambda broker: history(broker, fca, draft))
+        with_broker(settings, lambda broker: history(broker, fca, draft))
         draft.seek(0)
         try:
             with output.open("wb") if output else nullcontext(sys.stdout.buffer) as stream:

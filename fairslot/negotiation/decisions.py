@@ -75,8 +75,7 @@ def _grant(outcome: Outcome, event: log.Request, old_plan: Plan | None) -> None:
                 raise RefusalError("too-large", over)
             if not (old_plan and old_plan.start < plan.end and plan.start < old_plan.end):
                 _close(outcome, event, "the next program on the FCA has opened")
-                opened = outcome.state.revision
-                outcome.state = replace(outcome.state, round=Round(secret=event.entropy), opened_at=opened, history=())
+                outcome.state = replace(outcome.state, round=Round(secret=event.entropy), history=())
             outcome.answer = views.status(outcome.state)
         case log.ProgramCancelled():
             _close(outcome, event, "the program was cancelled")

@@ -11,6 +11,7 @@ from fairslot.negotiation.limits import limits_of
 from fairslot.negotiation.rules import rules_of
 from fairslot.negotiation.sharing import reuse
 from fairslot_schemas import Flight, Scenario
+from fairslot_schemas.flights import amended
 from fairslot_schemas.log import CarrierEvent, FlightsListed, ProgramCancelled, ProgramEvent, ProgramPlanned
 from fairslot_schemas.requests import Plan
 
@@ -119,11 +120,8 @@ def receive(demand: Demand, listed: FlightsListed) -> tuple[Demand | None, str |
 
 
 def _whole(listed: FlightsListed, feed: Feed, demand: Demand) -> dict[str, Flight]:
-    given = {flight.id: reuse(demand.flights.get(flight.id), flight) for flight in listed.flights}
-    flights = feed.flights | given if listed.kind == "patch" else given
-    for name in listed.dropped:
-        flights.pop(name, None)
-    return flights
+    given = (reuse(demand.flights.get(flight.id), flight) for flight in listed.flights)
+    return amended(feed.flights if listed.kind == "patch" else {}, given, listed.dropped)
 
 
 def _require_unsettled(demand: Demand, issued_at: datetime) -> None:
@@ -168,13 +166,8 @@ def _with_delta(demand: Demand, delta: FlightsListed) -> Demand:
 
 def _overlaid(flights: dict[str, Flight], changes: dict[str, Flight | None]) -> dict[str, Flight]:
     """None stands for a flight that is dropped."""
-    flights = dict(flights) if changes else flights
-    for name, flight in changes.items():
-        if flight:
-            flights[name] = flight
-        else:
-            flights.pop(name, None)
-    return flights
+    dropped = (name for name, flight in changes.items() if flight is None)
+    return amended(flights, filter(None, changes.values()), dropped) if changes else flights
 
 
 def _forget_old_updates(demand: Demand, clock_before: datetime | None) -> Demand:

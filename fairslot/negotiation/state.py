@@ -98,8 +98,6 @@ class Negotiation:
     demand: Demand
     round: Round | None = None
     revision: int = 0
-    opened_at: int = 0
-    """The revision at which the latest program opened."""
     changed_at: dict[str, int] = field(default_factory=dict)
     """For each carrier, the revision that last changed its position."""
     history: tuple[Revision, ...] = ()

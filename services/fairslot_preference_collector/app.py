@@ -47,7 +47,8 @@ def create_app(collector: Collector) -> FastAPI:
     }
     # The door checks the token before the body is read. This only puts the scheme in the OpenAPI document.
     v1 = APIRouter(prefix="/v1", responses=responses, dependencies=[Security(HTTPBearer(auto_error=False))])
-    for module in (tokens, programs, manager, carrier, audit, events):
+    # In the order of their hurry, as FastAPI tries each route in turn.
+    for module in (manager, carrier, programs, tokens, audit, events):
         v1.include_router(module.router)
     app.include_router(v1)
     app.include_router(health.router)

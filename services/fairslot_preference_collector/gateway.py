@@ -83,10 +83,11 @@ class Gateway:
     async def ask(self, request_id: str, fca: str, event: Callable[[], Awaitable[log.LogEvent]]) -> tuple[int, bytes]:
         """Puts a request on the log, unless it has been answered before, and returns the allocator's answer."""
         partition = self.broker.partition_of(fca)
-        if answer := await self.store.answer_to(partition, request_id):
+        answer, lists = await asyncio.gather(self.store.answer_to(partition, request_id), self.flight_list_ends())
+        if answer:
             return answer
         if fca != log.ACCESS:
-            await self._wait_for_flight_lists()
+            await self._wait_for_flight_lists(lists)
         offset = await self.publish(to_log(await event()))
         if await self._reaches(ALLOCATOR, partition, offset + 1, DECISION_SECONDS) and (
             answer := await self.store.answer_to(partition, request_id)
@@ -94,9 +95,9 @@ class Gateway:
             return answer
         raise UnavailableError("the request is on the log, but the allocator has not decided it yet")
 
-    async def _wait_for_flight_lists(self) -> None:
+    async def _wait_for_flight_lists(self, ends: list[int]) -> None:
         """A list that was published before a request must come before it on the log."""
-        ends, seen = await self.flight_list_ends(), dict(enumerate(self._ingested))
+        seen = dict(enumerate(self._ingested))
         for partition, end in enumerate(ends):
             if end != seen.get(partition, 0) and not await self._reaches(INGEST, partition, end, DECISION_SECONDS):
                 raise UnavailableError(f"the {INGEST} service has not yet read the flight lists that came before")
