@@ -59,7 +59,7 @@ def fold(events: list[bytes]) -> float:
     began, state = time.perf_counter(), untouched("")
     for event in map(log.LOG_EVENT.validate_json, events):
         state = decide(state if state.demand.fca else untouched(event.fca), event).state
-    if not state.book:
+    if not state.in_force:
         raise SystemExit("the day's log gives no allocation, so its time would mean nothing")
     return time.perf_counter() - began
 

@@ -28,14 +28,14 @@ from benchmarks.allocation import milliseconds, program
 from benchmarks.row import Row, report
 from fairslot.negotiation.decisions import decide
 from fairslot.negotiation.demand import Demand, Feed
-from fairslot.negotiation.state import Negotiation, Round
+from fairslot.negotiation.state import LiveProgram, Negotiation
 from fairslot_schemas import Flight, Scenario, log
 from fairslot_schemas.requests import Hold, Plan, Trigger, Withdrawal
 
 CARRIER = "C10"
 
 
-class Program:
+class FoldedProgram:
     """An open program that has its flights and every carrier's preferences."""
 
     def __init__(self, scenario: Scenario) -> None:
@@ -43,7 +43,7 @@ class Program:
         self.flights, self.plan = scenario.flights, Plan.model_construct(**dict(scenario.program))
         listed = {flight.id: flight for flight in self.flights}
         demand = Demand("FCA", self.plan.start - timedelta(hours=6), listed, self.plan, {0: Feed(flights=listed)})
-        self.state = Negotiation(demand, Round("secret", scenario.preferences))
+        self.state = Negotiation(demand, LiveProgram("secret", scenario.preferences))
         self._numbers = count(1)
 
     def request(self, kind: Any, **fields: object) -> Any:
@@ -67,7 +67,7 @@ class Program:
 
 
 def draw_and_revision(scenario: Scenario) -> tuple[Callable[[], object], Callable[[], object]]:
-    live = Program(scenario)
+    live = FoldedProgram(scenario)
     draw = live.deciding(live.trigger())
     live.allocate()
     cut = live.plan.model_copy(update={"rates": tuple(round(0.75 * rate) for rate in live.plan.rates)})
@@ -87,11 +87,13 @@ def growth(way: str) -> Iterator[Row]:
 
 
 def small_events() -> Iterator[Row]:
-    live = Program(program(flights=4_000))
+    live = FoldedProgram(program(flights=4_000))
     draw = live.deciding(live.trigger())
     live.allocate()
-    assert live.state.book
-    flight = next(slot.flight for slot in live.state.book.slots if slot.title and slot.title.carrier == CARRIER)
+    assert live.state.in_force
+    flight = next(
+        slot.flight for slot in live.state.in_force.slots if slot.ownership and slot.ownership.carrier == CARRIER
+    )
     delayed = [each.model_copy(update={"earliest_entry": each.entry + timedelta(minutes=9)}) for each in live.flights]
     events = {
         "a refused hold": live.request(log.HoldSet, carrier=CARRIER, request=Hold(slot_name="none")),

@@ -17,7 +17,7 @@ from fairslot.pipeline.messages import Message, Received
 from fairslot.pipeline.reading import as_received, read
 from fairslot.pipeline.service import Effects, log_event
 from fairslot.pipeline.store import ALLOCATOR, Answer, Store, unpack
-from fairslot.program_views import Program
+from fairslot.program_views import FcaState
 from fairslot_allocator.service import SERVICE as ALLOCATOR_SERVICE
 from fairslot_fair_share.service import SERVICE as FAIR_SHARE_SERVICE
 from fairslot_schemas import log, topics
@@ -85,7 +85,7 @@ class Audit:
 
     def awaits_a_deadline(self) -> bool:
         states = (state for number in self.offsets for state in self._states[ALLOCATOR, number].values())
-        return any(isinstance(state, Program) and state.negotiation.due_at for state in states)
+        return any(isinstance(state, FcaState) and state.negotiation.due_at for state in states)
 
     def check_ledger(self) -> None:
         """Every acknowledged input took effect once, in its turn and as it was answered; and nothing else did."""

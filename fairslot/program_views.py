@@ -15,7 +15,7 @@ from fairslot.audit.provenance import Provenance
 from fairslot.negotiation import views
 from fairslot.negotiation.decisions import untouched
 from fairslot.negotiation.demand import Demand
-from fairslot.negotiation.state import Negotiation, Round, Slot
+from fairslot.negotiation.state import LiveProgram, Negotiation, Slot
 from fairslot_schemas import Flight, Preferences
 from fairslot_schemas.positions import LiveAllocation, OpenOffer, Record, Revision
 from fairslot_schemas.views import ProgramStatus
@@ -25,7 +25,7 @@ NOBODY = ""
 
 
 @dataclass(frozen=True)
-class Program:
+class FcaState:
     """All that the allocator keeps of an FCA."""
 
     negotiation: Negotiation
@@ -52,7 +52,7 @@ KINDS: dict[str, TypeAdapter[Any]] = {
     # By carrier.
     "preferences": TypeAdapter(Preferences),
     "listed": TypeAdapter(list[Flight]),
-    "booked": TypeAdapter(list[Flight]),
+    "covered": TypeAdapter(list[Flight]),
     "reasons": TypeAdapter(list[tuple[str, str]]),
     "departed": TypeAdapter(list[str]),
     "slots": TypeAdapter(list[Slot]),
@@ -61,16 +61,16 @@ KINDS: dict[str, TypeAdapter[Any]] = {
 Key = tuple[str, str]
 """A kind of view, and its carrier or its revision."""
 OUTLINE: Key = "outline", NOBODY
-_LISTS = ("listed", "booked", "reasons", "departed", "slots", "offers")
+_LISTS = ("listed", "covered", "reasons", "departed", "slots", "offers")
 
 
 def view_name(fca: str, key: Key) -> str:
     return f"{key[0]}:{fca}/{key[1]}"  # No FCA has a slash in its name.
 
 
-def changed_views(before: Program | None, after: Program) -> dict[str, bytes | None]:
+def changed_views(before: FcaState | None, after: FcaState) -> dict[str, bytes | None]:
     state = after.negotiation
-    before = before or Program(untouched(state.demand.fca), Provenance())
+    before = before or FcaState(untouched(state.demand.fca), Provenance())
     old, new = _cut(before, after), _cut(after, before)
     new |= {("status", NOBODY): views.status(state), OUTLINE: _outline(state)}
     return {
@@ -82,37 +82,39 @@ def changed_views(before: Program | None, after: Program) -> dict[str, bytes | N
     }
 
 
-def _cut(program: Program, other: Program) -> dict[Key, Any]:
+def _cut(fca_state: FcaState, other: FcaState) -> dict[Key, Any]:
     """The program's views, but for some that are plainly the same as the other's."""
-    state, current = program.negotiation, program.negotiation.round or Round("")
+    state, program = fca_state.negotiation, fca_state.negotiation.program or LiveProgram("")
     parts: dict[Key, Any] = defaultdict(list)
     if state.demand.flights is not other.negotiation.demand.flights:
         for flight in state.demand.flights.values():
             parts["listed", flight.carrier].append(flight)
-    if (book := state.book) and book is not other.negotiation.book:
-        for name, flight in book.flights.items():
-            parts["booked", flight.carrier].append(flight)
-            if name in book.reasons:
-                parts["reasons", flight.carrier].append((name, book.reasons[name]))
-        for name in filter(book.flights.__contains__, book.departed):
-            parts["departed", book.flights[name].carrier].append(name)
-        for slot in book.slots:
-            parts["slots", slot.title.carrier if slot.title else NOBODY].append(slot)
-        for offer in book.offers:
+    if (in_force := state.in_force) and in_force is not other.negotiation.in_force:
+        for name, flight in in_force.flights.items():
+            parts["covered", flight.carrier].append(flight)
+            if name in in_force.reasons:
+                parts["reasons", flight.carrier].append((name, in_force.reasons[name]))
+        for name in filter(in_force.flights.__contains__, in_force.departed):
+            parts["departed", in_force.flights[name].carrier].append(name)
+        for slot in in_force.slots:
+            parts["slots", slot.ownership.carrier if slot.ownership else NOBODY].append(slot)
+        for offer in in_force.offers:
             parts["offers", offer.carrier].append(offer)
-    whole = {"history": state.history, "proposal": current.proposal, "withdrawn": current.withdrawn}
+    whole = {"history": state.history, "proposal": program.proposal, "withdrawn": program.withdrawn}
     parts |= {(kind, NOBODY): value for kind, value in whole.items() if value}
-    parts |= {("preferences", code): submitted for code, submitted in current.preferences.items()}
-    return {**parts, ("provenance", NOBODY): program.provenance}
+    parts |= {("preferences", code): submitted for code, submitted in program.preferences.items()}
+    return {**parts, ("provenance", NOBODY): fca_state.provenance}
 
 
 def _outline(state: Negotiation) -> Outline:
-    demand, book = state.demand, state.book
-    carriers = sorted({flight.carrier for flight in demand.flights.values()}.union(book.accounts if book else ()))
-    book = book and replace(book, slots=(), flights={}, departed=(), offers=(), reasons={})
-    current = state.round and Round(state.round.secret, book=book)
+    demand, in_force = state.demand, state.in_force
+    carriers = sorted(
+        {flight.carrier for flight in demand.flights.values()}.union(in_force.accounts if in_force else ())
+    )
+    in_force = in_force and replace(in_force, slots=(), flights={}, departed=(), offers=(), reasons={})
+    program = state.program and LiveProgram(state.program.secret, in_force=in_force)
     return Outline(
-        Negotiation(Demand(demand.fca, demand.issued_at, plan=demand.plan), current, state.revision), carriers
+        Negotiation(Demand(demand.fca, demand.issued_at, plan=demand.plan), program, state.revision), carriers
     )
 
 
@@ -133,20 +135,20 @@ def join(parts: Mapping[Key, Any]) -> Negotiation:
         return (item for (kind, _), items in parts.items() if kind == wanted for item in items)
 
     state: Negotiation = parts[OUTLINE].state
-    book = state.book and replace(
-        state.book,
+    in_force = state.in_force and replace(
+        state.in_force,
         slots=tuple(sorted(all_of("slots"), key=lambda slot: (slot.time, slot.name))),
-        flights={flight.id: flight for flight in all_of("booked")},
+        flights={flight.id: flight for flight in all_of("covered")},
         departed=tuple(sorted(all_of("departed"))),
         offers=tuple(all_of("offers")),
         reasons=dict(all_of("reasons")),
     )
-    current = state.round and replace(
-        state.round,
+    program = state.program and replace(
+        state.program,
         preferences={code: submitted for (kind, code), submitted in parts.items() if kind == "preferences"},
         withdrawn=parts.get(("withdrawn", NOBODY), {}),
         proposal=parts.get(("proposal", NOBODY)),
-        book=book,
+        in_force=in_force,
     )
     demand = replace(state.demand, flights={flight.id: flight for flight in all_of("listed")})
-    return replace(state, demand=demand, round=current)
+    return replace(state, demand=demand, program=program)

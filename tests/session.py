@@ -86,7 +86,7 @@ class Session:
 
     @property
     def allocation(self):
-        return views.allocation(self.state, self.state.book)
+        return views.allocation(self.state, self.state.in_force)
 
     @property
     def slots(self):

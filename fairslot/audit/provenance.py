@@ -104,7 +104,7 @@ def _with(model: M, **fields: object) -> M:
 
 def _note_plan(provenance: Provenance, event: log.ProgramPlanned, state: Negotiation) -> Provenance:
     program, plan = provenance.program, event.plan
-    if program is None or (state.round and state.round.secret == event.entropy):
+    if program is None or (state.program and state.program.secret == event.entropy):
         opened = ProgramSummary(id=reveal(event.entropy).commitment, start=plan.start, end=plan.end)
         return replace(_end(provenance), program=opened)
     if program.start <= plan.start and plan.end <= program.end:

@@ -6,18 +6,18 @@ from fairslot.negotiation import views
 from fairslot.negotiation.compression import run_compression
 from fairslot.negotiation.demand import Demand, observe, receive
 from fairslot.negotiation.drawing import first_draw, redraw
-from fairslot.negotiation.ledger import Ledger
 from fairslot.negotiation.limits import limits_of
+from fairslot.negotiation.list_changes import follow
 from fairslot.negotiation.outcome import Outcome, affected, changes
 from fairslot.negotiation.revision import revise
-from fairslot.negotiation.roster import follow
 from fairslot.negotiation.seeds import reveal, successor
 from fairslot.negotiation.sharing import replaced
-from fairslot.negotiation.state import Book, Negotiation, RefusalError, Round
+from fairslot.negotiation.snapshot import Snapshot
+from fairslot.negotiation.state import AllocationInForce, LiveProgram, Negotiation, RefusalError
 from fairslot.negotiation.substitution import hold, substitute, withdraw
 from fairslot.negotiation.surplus import end_surplus_slots
-from fairslot.negotiation.timetable import Timetable
 from fairslot.negotiation.trades import bears_on_offers, clear_offers, drop_lapsed_offers, make_offer, retract_offer
+from fairslot.negotiation.working_copy import WorkingCopy
 from fairslot_schemas import log
 from fairslot_schemas.positions import Draw, Reason, RevealedSeed
 from fairslot_schemas.requests import Plan, Trigger
@@ -43,7 +43,7 @@ def decide(state: Negotiation, event: log.ProgramEvent) -> Outcome:
     try:
         _grant(outcome, event, state.demand.plan)
     except RefusalError as refusal:
-        # Each step changes only its own ledger until nothing can refuse it, so there is nothing to undo.
+        # Each step changes only its own working copy until nothing can refuse it, so there is nothing to undo.
         outcome.answer = refusal.with_traceback(None)  # Which would hold on to this frame, and all in it.
     return outcome
 
@@ -53,16 +53,16 @@ def _follow(state: Negotiation, event: log.FlightsListed) -> Outcome:
     if demand is None:
         return Outcome(state)
     outcome = Outcome(replace(state, demand=demand), passed_over=passed_over)
-    if book := state.book:
+    if in_force := state.in_force:
         changed = replaced(state.demand.flights, demand.flights)
-        ledger, listed = Ledger(outcome.state, book, event), outcome.state.listed(book.plan, changed)
-        follow(ledger, listed, changed)
-        _commit(outcome, event, "flight-list", ledger)
-        if left_out := [name for name in listed if name not in ledger.flights]:
+        working, listed = WorkingCopy(outcome.state, in_force, event), outcome.state.listed(in_force.plan, changed)
+        follow(working, listed, changed)
+        _commit(outcome, event, "flight-list", working)
+        if left_out := [name for name in listed if name not in working.flights]:
             outcome.passed_over = (
                 f"the allocation on {event.fca!r} leaves out {len(left_out):,} of the list's new flights, such as "
-                f"{min(left_out)!r}: with those that have left the list, it may have {ledger.limits.booked_flights:,} "
-                f"flights of {ledger.limits.booked_carriers:,} carriers; cancel the program and open another"
+                f"{min(left_out)!r}: with those that have left the list, it may have {working.limits.covered_flights:,} "
+                f"flights of {working.limits.covered_carriers:,} carriers; cancel the program and open another"
             )
     return outcome
 
@@ -75,7 +75,7 @@ def _grant(outcome: Outcome, event: log.Request, old_plan: Plan | None) -> None:
                 raise RefusalError("too-large", over)
             if not (old_plan and old_plan.start < plan.end and plan.start < old_plan.end):
                 _close(outcome, event, "the next program on the FCA has opened")
-                outcome.state = replace(outcome.state, round=Round(secret=event.entropy), history=())
+                outcome.state = replace(outcome.state, program=LiveProgram(secret=event.entropy), history=())
             outcome.answer = views.status(outcome.state)
         case log.ProgramCancelled():
             _close(outcome, event, "the program was cancelled")
@@ -83,54 +83,56 @@ def _grant(outcome: Outcome, event: log.Request, old_plan: Plan | None) -> None:
         case log.DeadlineSet(deadline=deadline):
             if deadline and deadline.at <= event.at:
                 raise RefusalError("invalid", f"the deadline has passed: it is now {event.at:%FT%TZ}")
-            outcome.state = replace(state, round=replace(require_round(state), deadline=event if deadline else None))
+            outcome.state = replace(
+                state, program=replace(require_program(state), deadline=event if deadline else None)
+            )
             outcome.answer = views.status(outcome.state)
         case log.ProposalRequested():
             _propose(outcome, event)
         case log.AllocationRequested():
             _allocate(outcome, event, event.trigger)
         case log.CompressionRequested():
-            ledger = Ledger(state, require_book(state), event)
-            run_compression(ledger)
-            _commit(outcome, event, "compression", ledger)
+            working = WorkingCopy(state, require_allocation(state), event)
+            run_compression(working)
+            _commit(outcome, event, "compression", working)
         case log.PreferencesSubmitted():
             _submit(outcome, event)
         case _ if isinstance(event, log.PositionRequest):
             _act(outcome, event)
 
 
-def require_round(state: Negotiation) -> Round:
-    if state.round is None:
+def require_program(state: Negotiation) -> LiveProgram:
+    if state.program is None:
         raise RefusalError("missing", f"no program is open on {state.demand.fca!r}")
-    return state.round
+    return state.program
 
 
 def require_plan(state: Negotiation) -> Plan:
-    require_round(state)
+    require_program(state)
     assert state.demand.plan, "a program opens and ends with its plan"
     return state.demand.plan
 
 
-def require_book(state: Negotiation) -> Book:
-    if (book := require_round(state).book) is None:
+def require_allocation(state: Negotiation) -> AllocationInForce:
+    if (in_force := require_program(state).in_force) is None:
         raise RefusalError("conflict", f"the program on {state.demand.fca!r} has no allocation yet")
-    return book
+    return in_force
 
 
 def _close(outcome: Outcome, event: log.Request, why: str) -> None:
     state = outcome.state
-    outcome.state = replace(state, round=None)
-    if state.book:
+    outcome.state = replace(state, program=None)
+    if state.in_force:
         # The flight list may just have been forgotten, and the clock with it.
-        before = Timetable(state.book, event.at)
-        outcome.publish(event, "cancellation", state.book.accounts, changes(before, None, why))
-    elif state.round and state.round.proposal:
-        outcome.publish(event, "cancellation", state.round.proposal.carriers)
+        before = Snapshot(state.in_force, event.at)
+        outcome.publish(event, "cancellation", state.in_force.accounts, changes(before, None, why))
+    elif state.program and state.program.proposal:
+        outcome.publish(event, "cancellation", state.program.proposal.carriers)
 
 
 def _meet_deadline(outcome: Outcome, event: log.Request) -> None:
     state = outcome.state
-    waiting = state.round and state.round.deadline
+    waiting = state.program and state.program.deadline
     if waiting and waiting.deadline and state.due_at and state.due_at <= event.at:
         _allocate(outcome, event, waiting.deadline)
         outcome.answer = None
@@ -138,57 +140,57 @@ def _meet_deadline(outcome: Outcome, event: log.Request) -> None:
 
 def _work_out(
     state: Negotiation, event: log.Request, trigger: Trigger, secret: str
-) -> tuple[Reason, Ledger, Draw | None]:
+) -> tuple[Reason, WorkingCopy, Draw | None]:
     """What the trigger would make of the state."""
-    book, plan = state.book, require_plan(state)
+    in_force, plan = state.in_force, require_plan(state)
     if state.demand.issued_at is None:
         raise RefusalError("conflict", f"no flight list has come for {state.demand.fca!r} on fairslot.adl yet")
-    if book and not trigger.redraw:
-        ledger = Ledger(state, book, event)
-        revise(ledger, plan, state.listed(plan))
-        return "revision", ledger, None
+    if in_force and not trigger.redraw:
+        working = WorkingCopy(state, in_force, event)
+        revise(working, plan, state.listed(plan))
+        return "revision", working, None
     lottery = reveal(secret) if trigger.seed is None else RevealedSeed(seed=trigger.seed, supplied=True)
-    if book:
-        return "redraw", *redraw(state, event, book, plan, trigger.method, lottery)
+    if in_force:
+        return "redraw", *redraw(state, event, in_force, plan, trigger.method, lottery)
     return "allocation", *first_draw(state, event, plan, trigger.method, lottery)
 
 
 def _propose(outcome: Outcome, event: log.ProposalRequested) -> None:
     state = outcome.state
     # A seed of its own: the committed one would show the carriers the binding draw before they submit.
-    _, ledger, draw = _work_out(state, event, event.trigger, event.entropy)
-    proposal = views.allocation(replace(state, revision=state.revision + 1), ledger.close())
-    outcome.state = replace(state, round=replace(require_round(state), proposal=proposal))
+    _, working, draw = _work_out(state, event, event.trigger, event.entropy)
+    proposal = views.allocation(replace(state, revision=state.revision + 1), working.close())
+    outcome.state = replace(state, program=replace(require_program(state), proposal=proposal))
     outcome.publish(event, "proposal", proposal.carriers, allocation=proposal, draw=draw)
     outcome.answer = proposal
 
 
 def _allocate(outcome: Outcome, event: log.Request, trigger: Trigger) -> None:
     state = outcome.state
-    current = require_round(state)
-    reason, ledger, draw = _work_out(state, event, trigger, current.secret)
+    program = require_program(state)
+    reason, working, draw = _work_out(state, event, trigger, program.secret)
     # An unspent seed stays, so that the manager cannot pass over one by supplying another.
-    secret = successor(current.secret) if draw and trigger.seed is None else current.secret
-    outcome.state = replace(state, round=replace(current, secret=secret, deadline=None, proposal=None))
-    _commit(outcome, event, reason, ledger, draw)
+    secret = successor(program.secret) if draw and trigger.seed is None else program.secret
+    outcome.state = replace(state, program=replace(program, secret=secret, deadline=None, proposal=None))
+    _commit(outcome, event, reason, working, draw)
 
 
 def _submit(outcome: Outcome, event: log.PreferencesSubmitted) -> None:
     state = outcome.state
-    current = require_round(state)
+    program = require_program(state)
     flights = state.known_flights
     if fault := misnamed_flights(event.carrier, event.preferences.flights, flights):
         raise RefusalError("invalid", fault)
-    if over := limits_of(event).on_submission(event.carrier, event.preferences, current.preferences, flights.values()):
+    if over := limits_of(event).on_submission(event.carrier, event.preferences, program.preferences, flights.values()):
         raise RefusalError("too-large", over)
-    preferences = current.preferences | {event.carrier: event.preferences}
-    outcome.state = replace(state, round=replace(current, preferences=preferences))
+    preferences = program.preferences | {event.carrier: event.preferences}
+    outcome.state = replace(state, program=replace(program, preferences=preferences))
     outcome.answer = Receipt(fca=event.fca, carrier=event.carrier, commitment=views.commitment(state) or "")
 
 
 def _act(outcome: Outcome, event: log.PositionRequest) -> None:
     state, carrier = outcome.state, event.carrier
-    current, ledger = require_round(state), Ledger(state, require_book(state), event)
+    program, working = require_program(state), WorkingCopy(state, require_allocation(state), event)
     seen = None if isinstance(event, log.OfferRetracted) else event.request.revision
     if seen is not None and not (changed := state.changed_at.get(carrier, 0)) <= seen <= state.revision:
         raise RefusalError(
@@ -199,45 +201,45 @@ def _act(outcome: Outcome, event: log.PositionRequest) -> None:
     match event:
         case log.FlightWithdrawn(request=request):
             reason = "withdrawal"
-            withdraw(ledger, carrier, request)
+            withdraw(working, carrier, request)
             outcome.state = replace(
-                state, round=replace(current, withdrawn=current.withdrawn | {request.flight: request.kind})
+                state, program=replace(program, withdrawn=program.withdrawn | {request.flight: request.kind})
             )
         case log.HoldSet():
             reason = "hold"
-            hold(ledger, carrier, event.request)
+            hold(working, carrier, event.request)
         case log.SubstitutionSubmitted():
             reason = "substitution"
-            substitute(ledger, carrier, event.request)
+            substitute(working, carrier, event.request)
         case log.TradeOffered():
-            make_offer(ledger, carrier, event.id[:12], event.request)
+            make_offer(working, carrier, event.id[:12], event.request)
         case log.OfferRetracted():
-            retract_offer(ledger, carrier, event.offer)
-    _commit(outcome, event, reason, ledger)
+            retract_offer(working, carrier, event.offer)
+    _commit(outcome, event, reason, working)
     latest = (told for told in outcome.positions if (told.carrier, told.revision) == (carrier, outcome.state.revision))
     position = next(latest, None) or views.positions(outcome.state, [carrier])[0]
     outcome.answer = position.model_copy(update={"reason": None, "changes": ()})
 
 
-def _commit(outcome: Outcome, event: log.Event, reason: Reason, ledger: Ledger, draw: Draw | None = None) -> None:
-    """Brings the ledger into force. The manager's actions reach every carrier; others reach those they touch."""
+def _commit(outcome: Outcome, event: log.Event, reason: Reason, working: WorkingCopy, draw: Draw | None = None) -> None:
+    """Brings the working copy into force. The manager's actions reach every carrier; others reach those they touch."""
     state = outcome.state
-    before = Timetable(state.book, state.now) if state.book else None
-    end_surplus_slots(ledger)
+    before = Snapshot(state.in_force, state.now) if state.in_force else None
+    end_surplus_slots(working)
     if before and reason != "trade":
-        drop_lapsed_offers(ledger, before)
-    moved, book = changes(before, ledger, f"the {reason} changed it"), ledger.close()
-    if book is not state.book:
-        outcome.state = state = replace(state, round=replace(require_round(state), book=book))
+        drop_lapsed_offers(working, before)
+    moved, in_force = changes(before, working, f"the {reason} changed it"), working.close()
+    if in_force is not state.in_force:
+        outcome.state = state = replace(state, program=replace(require_program(state), in_force=in_force))
 
-    touched = affected(before.book, book, moved) if before else set()
+    touched = affected(before.in_force, in_force, moved) if before else set()
     if reason in ("allocation", "revision", "redraw", "compression"):
-        outcome.answer = allocation = views.allocation(replace(state, revision=state.revision + 1), book)
-        outcome.publish(event, reason, touched | book.accounts.keys(), moved, allocation=allocation, draw=draw)
+        outcome.answer = allocation = views.allocation(replace(state, revision=state.revision + 1), in_force)
+        outcome.publish(event, reason, touched | in_force.accounts.keys(), moved, allocation=allocation, draw=draw)
     elif touched:
         outcome.publish(event, reason, touched, moved)
 
-    if before and book.offers and reason != "trade":
-        has_cause = bears_on_offers(before.book, book) if ledger.rules.trades_wait_for_a_cause else touched
-        if has_cause and clear_offers(ledger := Ledger(outcome.state, book, event)):
-            _commit(outcome, event, "trade", ledger)
+    if before and in_force.offers and reason != "trade":
+        has_cause = bears_on_offers(before.in_force, in_force) if working.rules.trades_wait_for_a_cause else touched
+        if has_cause and clear_offers(working := WorkingCopy(outcome.state, in_force, event)):
+            _commit(outcome, event, "trade", working)

@@ -10,11 +10,11 @@ from fairslot.allocation.board import Board
 from fairslot.allocation.lottery import Lottery
 from fairslot.allocation.problem import Problem
 from fairslot.allocation.slots import slot_names
-from fairslot.negotiation.ledger import Ledger
 from fairslot.negotiation.prices import balance, reprice
 from fairslot.negotiation.revision import adopt, dial
-from fairslot.negotiation.state import Book, Negotiation, Slot, Title
+from fairslot.negotiation.state import AllocationInForce, Negotiation, Ownership, Slot
 from fairslot.negotiation.surplus import end_surplus_slots
+from fairslot.negotiation.working_copy import WorkingCopy
 from fairslot_schemas import Preferences, Scenario
 from fairslot_schemas.allocation import Method, Phase
 from fairslot_schemas.log import Event
@@ -35,65 +35,65 @@ WHY: dict[Phase, str] = {
 
 def first_draw(
     state: Negotiation, event: Event, plan: Plan, method: Method, lottery: RevealedSeed
-) -> tuple[Ledger, Draw]:
+) -> tuple[WorkingCopy, Draw]:
     """Gives just what `allocate` gives for the same flights, plan, preferences and seed."""
     problem = Problem(scenario(state, plan))
     flights = {flight.id: flight for flight in problem.scenario.flights}
-    ledger = Ledger(state, Book(plan, method, lottery, plan.premium_price, flights=flights), event)
-    ledger.lay_out(map(Slot, slot_names(ledger.fca, problem.slots), problem.slots, problem.slots))
+    working = WorkingCopy(state, AllocationInForce(plan, method, lottery, plan.premium_price, flights=flights), event)
+    working.lay_out(map(Slot, slot_names(working.fca, problem.slots), problem.slots, problem.slots))
     board = draw(problem, method, Lottery(lottery.seed))
-    ledger.book = replace(ledger.book, standard_price=board.standard_price, accounts=accounts(board))
-    return ledger, _enter(ledger, board, list(range(len(problem.slots))), None)
+    working.in_force = replace(working.in_force, standard_price=board.standard_price, accounts=accounts(board))
+    return working, _enter(working, board, list(range(len(problem.slots))), None)
 
 
 def redraw(
-    state: Negotiation, event: Event, book: Book, plan: Plan, method: Method, lottery: RevealedSeed
-) -> tuple[Ledger, Draw]:
+    state: Negotiation, event: Event, in_force: AllocationInForce, plan: Plan, method: Method, lottery: RevealedSeed
+) -> tuple[WorkingCopy, Draw]:
     """Frozen flights keep their slots, whose value counts against their carriers' shares in the draw."""
-    book = replace(book, method=method, lottery=lottery, premium_price=plan.premium_price, offers=())
-    ledger = Ledger(state, book, event)
-    old = adopt(ledger, plan, state.listed(plan))
-    for place, slot in enumerate(ledger.slots):
-        if slot.title and not (slot.title.flight and ledger.is_frozen(slot.title.flight)):
-            ledger.put(place, None)
-    dial(ledger, old)
-    end_surplus_slots(ledger)
-    reprice(ledger)
+    in_force = replace(in_force, method=method, lottery=lottery, premium_price=plan.premium_price, offers=())
+    working = WorkingCopy(state, in_force, event)
+    old = adopt(working, plan, state.listed(plan))
+    for place, slot in enumerate(working.slots):
+        if slot.ownership and not (slot.ownership.flight and working.is_frozen(slot.ownership.flight)):
+            working.put(place, None)
+    dial(working, old)
+    end_surplus_slots(working)
+    reprice(working)
 
-    places = [at for at, slot in enumerate(ledger.slots) if not slot.title and slot.time >= ledger.now]
-    cancelled = [name for name, flight in ledger.flights.items() if flight.cancelled]
-    problem = ledger.problem([*ledger.waiting(), *cancelled], (ledger.slots[at].time for at in places))
-    shares = _still_owed(ledger, problem) if len(places) < len(ledger.slots) else None
+    places = [at for at, slot in enumerate(working.slots) if not slot.ownership and slot.time >= working.now]
+    cancelled = [name for name, flight in working.flights.items() if flight.cancelled]
+    problem = working.problem([*working.waiting(), *cancelled], (working.slots[at].time for at in places))
+    shares = _still_owed(working, problem) if len(places) < len(working.slots) else None
     board = draw(problem, method, Lottery(lottery.seed), shares=shares)
     kept = {
         code: account.model_copy(update={"quota": None, "shortfall": None})
-        for code, account in ledger.accounts().items()
+        for code, account in working.accounts().items()
     }
-    ledger.book = replace(ledger.book, accounts=kept | accounts(board))
-    record = _enter(ledger, board, places, shares)
-    reprice(ledger)
-    balance(ledger)
-    return ledger, record
+    working.in_force = replace(working.in_force, accounts=kept | accounts(board))
+    record = _enter(working, board, places, shares)
+    reprice(working)
+    balance(working)
+    return working, record
 
 
-def _still_owed(ledger: Ledger, problem: Problem) -> list[float] | None:
+def _still_owed(working: WorkingCopy, problem: Problem) -> list[float] | None:
     """Share less value received, scaled to the slots that are left."""
-    books = ledger.accounts()
-    owed = [max(books[code].fair_share - books[code].value, 0) for code in problem.carriers]
+    current = working.accounts()
+    owed = [max(current[code].fair_share - current[code].value, 0) for code in problem.carriers]
     total = fsum(owed)
     return [each * problem.fillable / total for each in owed] if total else None
 
 
-def _enter(ledger: Ledger, board: Board, places: list[int], shares: list[float] | None) -> Draw:
+def _enter(working: WorkingCopy, board: Board, places: list[int], shares: list[float] | None) -> Draw:
     problem = board.problem
     for number, flight in enumerate(problem.flights):
         if board.slot_of[number] is None:
-            ledger.reasons[flight.id] = "it is cancelled" if flight.cancelled else _why_not(board, number)
+            working.reasons[flight.id] = "it is cancelled" if flight.cancelled else _why_not(board, number)
     turns = []
     for slot, (number, phase) in board.holders.items():
         flight = problem.flights[number]
-        ledger.put(places[slot], Title(flight.carrier, phase, flight.id))
-        ledger.reasons[flight.id] = WHY[phase]
+        working.put(places[slot], Ownership(flight.carrier, phase, flight.id))
+        working.reasons[flight.id] = WHY[phase]
         turns.append({"phase": phase, "flight": flight.id, "slot": problem.slots[slot]})
     # The inputs were checked as they came, and to check them as a scenario would take a tenth as long as the draw.
     return Draw.model_construct(
@@ -121,7 +121,7 @@ def scenario(state: Negotiation, plan: Plan) -> Scenario:
         flights=tuple(state.listed(plan).values()),
         program=plan,
         premium_price=plan.premium_price,
-        preferences=state.round.preferences if state.round else {},
+        preferences=state.program.preferences if state.program else {},
     )
 
 

@@ -28,9 +28,9 @@ class Limits:
     flights: int = maxsize
     """In force on an FCA."""
     carriers: int = maxsize
-    booked_flights: int = maxsize
+    covered_flights: int = maxsize
     """In one allocation, which keeps those that have left the list."""
-    booked_carriers: int = maxsize
+    covered_carriers: int = maxsize
     slots: int = maxsize
     """In a plan."""
     pool_bytes: int = maxsize
@@ -78,8 +78,8 @@ def limits_of(event: Event) -> Limits:
     return Limits(
         flights=min(25_000, event.record_bytes // 2_048),
         carriers=1_000,
-        booked_flights=min(40_000, event.record_bytes // 1_536),
-        booked_carriers=1_500,
+        covered_flights=min(40_000, event.record_bytes // 1_536),
+        covered_carriers=1_500,
         slots=min(25_000, event.record_bytes // 512),
         pool_bytes=event.record_bytes // 4,
     )

@@ -7,10 +7,10 @@ from datetime import datetime
 from pydantic import BaseModel, TypeAdapter
 
 from fairslot.negotiation import views
-from fairslot.negotiation.ledger import Ledger
 from fairslot.negotiation.sharing import differing
-from fairslot.negotiation.state import REMEMBERED_REVISIONS, Book, Negotiation, RefusalError
-from fairslot.negotiation.timetable import Timetable
+from fairslot.negotiation.snapshot import Snapshot
+from fairslot.negotiation.state import REMEMBERED_REVISIONS, AllocationInForce, Negotiation, RefusalError
+from fairslot.negotiation.working_copy import WorkingCopy
 from fairslot_schemas.log import Event, Request
 from fairslot_schemas.positions import Change, Draw, LiveAllocation, Position, Reason, Record, Revision
 
@@ -59,8 +59,8 @@ class Outcome:
         )
 
 
-def changes(before: Timetable | None, after: Ledger | None, otherwise: str) -> tuple[Change, ...]:
-    """The flights whose lot differs between the two, with the ledger's reasons."""
+def changes(before: Snapshot | None, after: WorkingCopy | None, otherwise: str) -> tuple[Change, ...]:
+    """The flights whose lot differs between the two, with the working copy's reasons."""
     reasons, remarks = (after.reasons, after.remarks) if after else ({}, {})
     names = after.touched | remarks.keys() if after else before.flights if before else ()
     found = []
@@ -79,18 +79,18 @@ def changes(before: Timetable | None, after: Ledger | None, otherwise: str) -> t
     return _CHANGES.validate_python(found)
 
 
-def _lot(table: Timetable | None, name: str) -> dict[str, tuple[datetime | None, bool, bool]]:
+def _lot(snapshot: Snapshot | None, name: str) -> dict[str, tuple[datetime | None, bool, bool]]:
     """The flight's time, and whether it is cancelled or late, under its carrier's code. Empty if it is not there."""
-    if table is None or (flight := table.flights.get(name)) is None:
+    if snapshot is None or (flight := snapshot.flights.get(name)) is None:
         return {}
-    time = table.time_of(name)
-    return {flight.carrier: (time, flight.cancelled, time is not None and table.is_late(name))}
+    time = snapshot.time_of(name)
+    return {flight.carrier: (time, flight.cancelled, time is not None and snapshot.is_late(name))}
 
 
-def affected(before: Book, after: Book, moved: Iterable[Change]) -> set[str]:
+def affected(before: AllocationInForce, after: AllocationInForce, moved: Iterable[Change]) -> set[str]:
     """The carriers whose flights, slots or offers differ."""
     return (
         {change.carrier for change in moved}
-        | {slot.title.carrier for slot in differing(before.slots, after.slots) if slot.title}
+        | {slot.ownership.carrier for slot in differing(before.slots, after.slots) if slot.ownership}
         | {offer.carrier for offer in differing(before.offers, after.offers)}
     )

@@ -19,8 +19,8 @@ REMEMBERED_REVISIONS = 500
 
 
 @dataclass(frozen=True, slots=True)
-class Title:
-    """A carrier's right to one slot. When flights of two carriers change places, their titles go with them."""
+class Ownership:
+    """A carrier's right to one slot. It goes with the flight, when flights of two carriers change places."""
 
     carrier: str
     phase: Phase
@@ -36,23 +36,27 @@ class Title:
 class Slot:
     name: str
     time: datetime
-    seat: datetime | None
-    """The place on the plan's grid that it uses up. That is its own time, unless a flight kept its time through a
-    change of rates; and none, if more flights are frozen than the new rate allows."""
-    title: Title | None = None
+    grid_time: datetime | None
+    """Which of the plan's evenly spaced times it uses up. That is its own time, unless a flight kept its time
+    through a change of rates; and none, if more flights are frozen than the new rate allows."""
+    ownership: Ownership | None = None
 
     @property
     def flight(self) -> str | None:
-        return self.title.flight if self.title else None
+        return self.ownership.flight if self.ownership else None
 
 
 def places_of(slots: Iterable[Slot]) -> dict[str, int]:
-    return {title.flight: place for place, slot in enumerate(slots) if (title := slot.title) and title.flight}
+    return {
+        ownership.flight: place
+        for place, slot in enumerate(slots)
+        if (ownership := slot.ownership) and ownership.flight
+    }
 
 
 @dataclass(frozen=True)
-class Book:
-    """The allocation in force."""
+class AllocationInForce:
+    """What the latest draw gave, with every change since."""
 
     plan: Plan
     method: Method
@@ -81,7 +85,7 @@ class Book:
 
 
 @dataclass(frozen=True)
-class Round:
+class LiveProgram:
     """One program, from its opening until it is cancelled or the next one opens."""
 
     secret: str
@@ -90,37 +94,37 @@ class Round:
     withdrawn: dict[str, Literal["cancelled", "rerouted"]] = field(default_factory=dict)
     deadline: DeadlineSet | None = None
     proposal: LiveAllocation | None = None
-    book: Book | None = None
+    in_force: AllocationInForce | None = None
 
 
 @dataclass(frozen=True)
 class Negotiation:
     demand: Demand
-    round: Round | None = None
+    program: LiveProgram | None = None
     revision: int = 0
     changed_at: dict[str, int] = field(default_factory=dict)
     """For each carrier, the revision that last changed its position."""
     history: tuple[Revision, ...] = ()
 
     @property
-    def book(self) -> Book | None:
-        return self.round.book if self.round else None
+    def in_force(self) -> AllocationInForce | None:
+        return self.program.in_force if self.program else None
 
     @property
     def now(self) -> datetime:
         """The program's clock."""
-        assert self.demand.issued_at, "there is no book without a flight list"
+        assert self.demand.issued_at, "there is no allocation without a flight list"
         return self.demand.issued_at
 
     @property
     def known_flights(self) -> dict[str, Flight]:
         """Those in the list, and those that have left it since the draw."""
-        return (self.book.flights if self.book else {}) | self.demand.flights
+        return (self.in_force.flights if self.in_force else {}) | self.demand.flights
 
     @property
     def due_at(self) -> datetime | None:
         """When the allocation is due by the wall clock. It waits for the first flight list, too."""
-        waiting = self.round and self.round.deadline
+        waiting = self.program and self.program.deadline
         return waiting.deadline.at if waiting and waiting.deadline and self.demand.issued_at else None
 
     def listed(self, plan: Plan, among: Iterable[str] | None = None) -> dict[str, Flight]:
@@ -128,13 +132,13 @@ class Negotiation:
         flights = self.demand.flights
         if among is not None:
             flights = {name: flights[name] for name in among if name in flights}
-        withdrawn = self.round.withdrawn if self.round else {}
-        booked = self.book.flights if self.book else {}
+        withdrawn = self.program.withdrawn if self.program else {}
+        covered = self.in_force.flights if self.in_force else {}
         return {
             name: flight.model_copy(update={"cancelled": True}) if name in withdrawn else flight
             for name, flight in flights.items()
-            # A frozen flight stays in the book when the window shrinks past it.
-            if plan.covers(flight) or (name in booked and not plan.covers(booked[name]))
+            # A frozen flight stays in the allocation when the window shrinks past it.
+            if plan.covers(flight) or (name in covered and not plan.covers(covered[name]))
         }
 
 

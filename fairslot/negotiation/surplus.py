@@ -4,59 +4,64 @@ from collections import defaultdict
 from dataclasses import replace
 
 from fairslot.negotiation.grid import hour_of, rate_at
-from fairslot.negotiation.ledger import Ledger
+from fairslot.negotiation.working_copy import WorkingCopy
 from fairslot_schemas.requests import Plan
 
 
 class Surplus:
-    """The slots that have no seat. It holds their places, so it is good until the ledger is next laid out."""
+    """The slots that have no grid time. It holds ttaker places, so it is good until the slots are next laid out."""
 
-    def __init__(self, ledger: Ledger) -> None:
-        self._ledger = ledger
-        slots = ledger.slots if ledger.rules.surplus_slots_end else ()
-        self.places = [place for place, slot in enumerate(slots) if slot.seat is None]
+    def __init__(self, working: WorkingCopy) -> None:
+        self._working = working
+        slots = working.slots if working.rules.surplus_slots_end else ()
+        self.places = [place for place, slot in enumerate(slots) if slot.grid_time is None]
         self._ahead: dict[int, list[int]] = defaultdict(list)
         for place in self.places:
-            if (time := ledger.slots[place].time) >= ledger.now:
-                self._ahead[hour_of(ledger.book.plan, time)].append(place)
+            if (time := working.slots[place].time) >= working.now:
+                self._ahead[hour_of(working.in_force.plan, time)].append(place)
 
     def ends(self, place: int) -> bool:
         """Whether the slot is above the rate, and so is not for another flight.
 
-        An open slot first yields its seat to any flight in its hour that has none. Which of the flights got the
-        seats was arbitrary, and the hour is too full whichever of them has left.
+        An open slot first yields its grid time to any flight in its hour that has none. Which of the flights got
+        the grid times was arbitrary, and the hour is too full whichever of them has left.
         """
         if not self.places:
             return False
-        slots, slot = self._ledger.slots, self._ledger.slots[place]
-        if slot.seat and not slot.flight and slot.time >= self._ledger.now:
-            unseated = self._ahead[hour_of(self._ledger.book.plan, slot.time)]
-            while unseated and not slots[unseated[-1]].flight:
-                unseated.pop()
-            if unseated:
-                heir = unseated.pop()
-                slots[heir], slots[place] = replace(slots[heir], seat=slot.seat), replace(slot, seat=None)
-        return slots[place].seat is None
+        slots, slot = self._working.slots, self._working.slots[place]
+        if slot.grid_time and not slot.flight and slot.time >= self._working.now:
+            off_grid = self._ahead[hour_of(self._working.in_force.plan, slot.time)]
+            while off_grid and not slots[off_grid[-1]].flight:
+                off_grid.pop()
+            if off_grid:
+                taker = off_grid.pop()
+                slots[taker], slots[place] = (
+                    replace(slots[taker], grid_time=slot.grid_time),
+                    replace(slot, grid_time=None),
+                )
+        return slots[place].grid_time is None
 
 
-def end_surplus_slots(ledger: Ledger) -> bool:
+def end_surplus_slots(working: WorkingCopy) -> bool:
     """Removes the slots above the rate that have no flight, held or not. Returns whether there were any."""
-    surplus = Surplus(ledger)
+    surplus = Surplus(working)
     if not surplus.places:
         return False
-    ended = {place for place, slot in enumerate(ledger.slots) if not slot.flight and surplus.ends(place)}
+    ended = {place for place, slot in enumerate(working.slots) if not slot.flight and surplus.ends(place)}
     if ended:
-        ledger.lay_out([slot for place, slot in enumerate(ledger.slots) if place not in ended])
+        working.lay_out([slot for place, slot in enumerate(working.slots) if place not in ended])
     return bool(ended)
 
 
-def vacate_closed_hours(ledger: Ledger, old: Plan) -> list[str]:
+def vacate_closed_hours(working: WorkingCopy, old: Plan) -> list[str]:
     """Takes the flights that are not frozen out of the hours that were closed and still are."""
-    slots = [ledger.slots[place] for place in Surplus(ledger).places]
+    slots = [working.slots[place] for place in Surplus(working).places]
     closed = [
-        s for s in slots if s.time >= ledger.now and not (rate_at(old, s.time) or rate_at(ledger.book.plan, s.time))
+        s
+        for s in slots
+        if s.time >= working.now and not (rate_at(old, s.time) or rate_at(working.in_force.plan, s.time))
     ]
-    flights = [slot.flight for slot in closed if slot.flight and not ledger.is_frozen(slot.flight)]
+    flights = [slot.flight for slot in closed if slot.flight and not working.is_frozen(slot.flight)]
     for flight in flights:
-        ledger.vacate(flight, "its hour is closed, and only a frozen flight keeps a slot there")
+        working.vacate(flight, "its hour is closed, and only a frozen flight keeps a slot there")
     return flights

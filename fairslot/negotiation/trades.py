@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from fairslot.negotiation.filling import fill
-from fairslot.negotiation.ledger import Ledger
 from fairslot.negotiation.sharing import differing
-from fairslot.negotiation.state import Book, RefusalError
+from fairslot.negotiation.snapshot import Snapshot
+from fairslot.negotiation.state import AllocationInForce, RefusalError
 from fairslot.negotiation.substitution import require_movable, require_own
 from fairslot.negotiation.surplus import Surplus, end_surplus_slots
-from fairslot.negotiation.timetable import Timetable
+from fairslot.negotiation.working_copy import WorkingCopy
 from fairslot_schemas.positions import OpenOffer
 from fairslot_schemas.requests import Offer
 
@@ -22,79 +22,79 @@ SEARCH_STEPS = 100_000
 """For each event. Finding a trade is NP-hard, and a count, unlike a time limit, gives the same result anywhere."""
 
 
-def make_offer(ledger: Ledger, carrier: str, offer_id: str, offer: Offer) -> None:
+def make_offer(working: WorkingCopy, carrier: str, offer_id: str, offer: Offer) -> None:
     later, earlier = offer.later, offer.earlier
-    require_own(ledger, carrier, [later.flight, earlier.flight])
-    own = [other for other in ledger.offers if other.carrier == carrier]
+    require_own(working, carrier, [later.flight, earlier.flight])
+    own = [other for other in working.offers if other.carrier == carrier]
     if len(own) >= MOST_OPEN_OFFERS:
         raise RefusalError("conflict", f"a carrier has at most {MOST_OPEN_OFFERS} open offers; retract one first")
-    later_at, earlier_at = (_offered_slot(ledger, flight, own) for flight in (later.flight, earlier.flight))
+    later_at, earlier_at = (_offered_slot(working, flight, own) for flight in (later.flight, earlier.flight))
     if later.latest <= later_at:
         raise RefusalError("invalid", f"later.latest must be after {later.flight!r}'s slot, at {later_at:%H:%M:%S}Z")
-    first = max(ledger.earliest(earlier.flight), earlier.earliest or ledger.now)
+    first = max(working.earliest(earlier.flight), earlier.earliest or working.now)
     if first >= earlier_at or (earlier.latest and earlier.latest < first):
         message = f"flight {earlier.flight!r} cannot move up within those limits: its earliest is {first:%H:%M:%S}Z"
         raise RefusalError("invalid", message)
-    ledger.offers.append(OpenOffer(id=offer_id, carrier=carrier, later=later, earlier=earlier))
+    working.offers.append(OpenOffer(id=offer_id, carrier=carrier, later=later, earlier=earlier))
 
 
-def _offered_slot(ledger: Ledger, flight: str, offers: list[OpenOffer]) -> datetime:
-    require_movable(ledger, flight)
+def _offered_slot(working: WorkingCopy, flight: str, offers: list[OpenOffer]) -> datetime:
+    require_movable(working, flight)
     for other in offers:
         if flight in _flights(other):
             raise RefusalError("conflict", f"flight {flight!r} is already in offer {other.id}; retract that first")
-    if (time := ledger.time_of(flight)) is None:
+    if (time := working.time_of(flight)) is None:
         raise RefusalError("conflict", f"flight {flight!r} has no slot to trade")
     return time
 
 
-def retract_offer(ledger: Ledger, carrier: str, offer_id: str) -> None:
-    remaining = [offer for offer in ledger.offers if (offer.carrier, offer.id) != (carrier, offer_id)]
-    if len(remaining) == len(ledger.offers):
+def retract_offer(working: WorkingCopy, carrier: str, offer_id: str) -> None:
+    remaining = [offer for offer in working.offers if (offer.carrier, offer.id) != (carrier, offer_id)]
+    if len(remaining) == len(working.offers):
         raise RefusalError("missing", f"{carrier} has no open offer {offer_id!r}")
-    ledger.offers = remaining
+    working.offers = remaining
 
 
-def drop_lapsed_offers(ledger: Ledger, before: Timetable) -> None:
+def drop_lapsed_offers(working: WorkingCopy, before: Snapshot) -> None:
     """An offer was made on where its flights stood, so it ends when one of them moves or freezes."""
-    offers, ledger.offers = ledger.offers, []
+    offers, working.offers = working.offers, []
     for offer in offers:
         for flight in _flights(offer):
-            if ledger.time_of(flight) != before.time_of(flight) or ledger.is_frozen(flight):
-                ledger.remarks[flight] = f"offer {offer.id} lapsed, as this flight moved or froze"
+            if working.time_of(flight) != before.time_of(flight) or working.is_frozen(flight):
+                working.remarks[flight] = f"offer {offer.id} lapsed, as this flight moved or froze"
                 break
         else:
-            ledger.offers.append(offer)
+            working.offers.append(offer)
 
 
-def bears_on_offers(before: Book, after: Book) -> bool:
+def bears_on_offers(before: AllocationInForce, after: AllocationInForce) -> bool:
     """Whether the change could have made a trade possible. The clock alone only rules trades out."""
     offered = {flight for offer in after.offers for flight in _flights(offer)}
     return (
         before.offers != after.offers
         or [before.flights[flight] for flight in offered] != [after.flights[flight] for flight in offered]
-        or any(slot.title is None or slot.flight in offered for slot in differing(before.slots, after.slots))
+        or any(slot.ownership is None or slot.flight in offered for slot in differing(before.slots, after.slots))
     )
 
 
-def clear_offers(ledger: Ledger) -> set[str]:
+def clear_offers(working: WorkingCopy) -> set[str]:
     """Makes the trades that it can find, the smallest first. Returns the carriers that traded."""
     traded: set[str] = set()
-    search = _Search(ledger)
+    search = _Search(working)
     while found := search.smallest_trade():
         offers, places = found
-        titles = {flight: ledger.slots[ledger.place_of[flight]].title for flight in places}
+        ownerships = {flight: working.slots[working.place_of[flight]].ownership for flight in places}
         for flight in places:
-            ledger.put(ledger.place_of[flight], None)
+            working.put(working.place_of[flight], None)
         for flight, place in places.items():
-            ledger.put(place, titles[flight])
+            working.put(place, ownerships[flight])
         for offer in offers:
-            ledger.offers.remove(offer)
-            ledger.reasons |= dict.fromkeys(_flights(offer), f"offer {offer.id} was cleared")
+            working.offers.remove(offer)
+            working.reasons |= dict.fromkeys(_flights(offer), f"offer {offer.id} was cleared")
             traded.add(offer.carrier)
-        end_surplus_slots(ledger)
-    if traded and ledger.rules.free_slots_are_offered:
-        fill(ledger, ledger.waiting(), "a trade left a slot free for it")
+        end_surplus_slots(working)
+    if traded and working.rules.free_slots_are_offered:
+        fill(working, working.waiting(), "a trade left a slot free for it")
     return traded
 
 
@@ -105,8 +105,8 @@ def _flights(offer: OpenOffer) -> tuple[str, str]:
 class _Search:
     """Looks for offers whose flights can all be placed, within their limits, in their own and free slots."""
 
-    def __init__(self, ledger: Ledger) -> None:
-        self._ledger, self._steps = ledger, SEARCH_STEPS
+    def __init__(self, working: WorkingCopy) -> None:
+        self._working, self._steps = working, SEARCH_STEPS
         self._offer_at: dict[int, OpenOffer] = {}
         self._turn_of: dict[int, int] = {}
         self._offered: list[int] = []
@@ -115,23 +115,23 @@ class _Search:
         self._choices: dict[str, list[int]] = {}
 
     def smallest_trade(self) -> tuple[list[OpenOffer], dict[str, int]] | None:
-        ledger = self._ledger
-        self._offer_at = {ledger.place_of[flight]: offer for offer in ledger.offers for flight in _flights(offer)}
+        working = self._working
+        self._offer_at = {working.place_of[flight]: offer for offer in working.offers for flight in _flights(offer)}
         self._turn_of = {place: turn for turn, place in enumerate(self._offer_at)}
-        self._offered = sorted(self._offer_at.keys() - Surplus(ledger).places)
-        self._free = [at for at, slot in enumerate(ledger.slots) if slot.title is None]
+        self._offered = sorted(self._offer_at.keys() - Surplus(working).places)
+        self._free = [at for at, slot in enumerate(working.slots) if slot.ownership is None]
         self._choices = {}
-        for size in range(1, min(LARGEST_TRADE, len(ledger.offers)) + 1):
+        for size in range(1, min(LARGEST_TRADE, len(working.offers)) + 1):
             # The newest first: the others have been tried without it.
-            for offer in reversed(ledger.offers):
+            for offer in reversed(working.offers):
                 if found := next(self._extend([offer], {}, size), None):
                     return found
         return None
 
     def _choices_of(self, flight: str) -> list[int]:
         """The offered places within the flight's limits, in the order of the offers, and then two free ones."""
-        ledger, own = self._ledger, self._ledger.place_of[flight]
-        offer, current, earliest = self._offer_at[own], ledger.slots[own].time, ledger.earliest(flight)
+        working, own = self._working, self._working.place_of[flight]
+        offer, current, earliest = self._offer_at[own], working.slots[own].time, working.earliest(flight)
         if flight == offer.earlier.flight:
             first = max(earliest, offer.earlier.earliest or earliest)
             last = min(current - current.resolution, offer.earlier.latest or current)
@@ -139,7 +139,7 @@ class _Search:
             first, last = max(earliest, current), offer.later.latest
 
         def time(place: int) -> datetime:
-            return ledger.slots[place].time
+            return working.slots[place].time
 
         def within(places: list[int]) -> list[int]:
             return places[bisect_left(places, first, key=time) : bisect_right(places, last, key=time)]

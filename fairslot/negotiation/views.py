@@ -8,62 +8,62 @@ from fairslot.allocation.allocator import assignment
 from fairslot.allocation.dp_pra import ALGORITHM
 from fairslot.allocation.slots import slot_names, slot_times
 from fairslot.negotiation.seeds import reveal
-from fairslot.negotiation.state import Book, Negotiation
-from fairslot.negotiation.timetable import Timetable
+from fairslot.negotiation.snapshot import Snapshot
+from fairslot.negotiation.state import AllocationInForce, Negotiation
 from fairslot_schemas import Assignment, Preferences
 from fairslot_schemas.positions import Change, LiveAllocation, OpenSlot, Position, Reason
 from fairslot_schemas.views import FlightStatus, ProgramStatus, SlotStatus
 
 
 def commitment(state: Negotiation) -> str | None:
-    return reveal(state.round.secret).commitment if state.round else None
+    return reveal(state.program.secret).commitment if state.program else None
 
 
 def status(state: Negotiation, viewer: str | None = None) -> ProgramStatus:
-    demand, current, book = state.demand, state.round, state.book
-    flights = book.flights if book else state.listed(demand.plan) if demand.plan else demand.flights
-    waiting = current.deadline.deadline if current and current.deadline else None
+    demand, program, in_force = state.demand, state.program, state.in_force
+    flights = in_force.flights if in_force else state.listed(demand.plan) if demand.plan else demand.flights
+    waiting = program.deadline.deadline if program and program.deadline else None
     return ProgramStatus(
         fca=demand.fca,
-        stage="allocated" if book else "open" if current else "none",
+        stage="allocated" if in_force else "open" if program else "none",
         plan=demand.plan,
-        plan_pending=book is not None and book.plan != demand.plan,
-        proposal_pending=bool(current and current.proposal),
+        plan_pending=in_force is not None and in_force.plan != demand.plan,
+        proposal_pending=bool(program and program.proposal),
         revision=state.revision,
         issued_at=demand.issued_at,
         deadline=waiting.at if waiting else None,
         commitment=commitment(state),
         carriers=tuple(sorted({flight.carrier for flight in flights.values()})),
-        submitted=tuple(code for code in sorted(current.preferences if current else ()) if viewer in (None, code)),
+        submitted=tuple(code for code in sorted(program.preferences if program else ()) if viewer in (None, code)),
     )
 
 
-def allocation(state: Negotiation, book: Book) -> LiveAllocation:
-    given = _assignments(book, book.accounts)
-    without_slot = [book.flights[name] for name in sorted(book.flights.keys() - book.place_of.keys())]
+def allocation(state: Negotiation, in_force: AllocationInForce) -> LiveAllocation:
+    given = _assignments(in_force, in_force.accounts)
+    without_slot = [in_force.flights[name] for name in sorted(in_force.flights.keys() - in_force.place_of.keys())]
     return LiveAllocation(
         fca=state.demand.fca,
         revision=state.revision,
         issued_at=state.demand.issued_at,
-        lottery=book.lottery,
-        method=book.method,
+        lottery=in_force.lottery,
+        method=in_force.method,
         algorithm=ALGORITHM,
-        seed=book.lottery.seed,
-        premium_price=book.premium_price,
-        standard_price=book.standard_price,
+        seed=in_force.lottery.seed,
+        premium_price=in_force.premium_price,
+        standard_price=in_force.standard_price,
         assignments=tuple(given),
         unassigned=tuple(flight.id for flight in without_slot if not flight.cancelled),
         cancelled=tuple(flight.id for flight in without_slot if flight.cancelled),
-        carriers=book.accounts,
+        carriers=in_force.accounts,
     )
 
 
-def _assignments(book: Book, carriers: Iterable[str]) -> list[Assignment]:
+def _assignments(in_force: AllocationInForce, carriers: Iterable[str]) -> list[Assignment]:
     wanted = set(carriers)
     return [
-        assignment(book.flights[title.flight], slot.time, slot.name, title.phase)
-        for slot in book.slots
-        if (title := slot.title) and title.carrier in wanted and title.flight
+        assignment(in_force.flights[ownership.flight], slot.time, slot.name, ownership.phase)
+        for slot in in_force.slots
+        if (ownership := slot.ownership) and ownership.carrier in wanted and ownership.flight
     ]
 
 
@@ -96,19 +96,19 @@ def positions(
     carriers: Iterable[str],
     reason: Reason | None = None,
     changes: Sequence[Change] = (),
-    in_force: LiveAllocation | None = None,
+    whole: LiveAllocation | None = None,
 ) -> list[Position]:
-    """Each carrier's position, in one pass over the book. `in_force` only saves working that out again."""
+    """Each carrier's position, in one pass over the slots. `whole`, the allocation in force, only saves work."""
     fields: dict[str, dict[str, list[object]]] = {code: defaultdict(list) for code in sorted(carriers)}
     for change in changes:
         if change.carrier in fields:
             fields[change.carrier]["changes"].append(change)
-    if book := state.book:
-        given = in_force.assignments if in_force else _assignments(book, fields)
-        _add_holdings(fields, Timetable(book, state.now), given)
+    if in_force := state.in_force:
+        given = whole.assignments if whole else _assignments(in_force, fields)
+        _add_holdings(fields, Snapshot(in_force, state.now), given)
 
-    current, next_commitment = state.round, commitment(state)
-    proposals = _parts(state, current.proposal, fields) if current and current.proposal else {}
+    program, next_commitment = state.program, commitment(state)
+    proposals = _parts(state, program.proposal, fields) if program and program.proposal else {}
     return [
         Position.model_validate(
             {
@@ -117,11 +117,13 @@ def positions(
                 "revision": state.revision,
                 "reason": reason,
                 "issued_at": state.demand.issued_at,
-                "account": book.accounts.get(code) if book else None,
-                "lottery": book.lottery if book else None,
+                "account": in_force.accounts.get(code) if in_force else None,
+                "lottery": in_force.lottery if in_force else None,
                 "commitment": next_commitment,
                 "proposal": proposals.get(code),
-                "routes": _routes(current.preferences.get(code), own["unassigned"], book) if current and book else {},
+                "routes": _routes(program.preferences.get(code), own["unassigned"], in_force)
+                if program and in_force
+                else {},
                 **own,
             }
         )
@@ -130,30 +132,32 @@ def positions(
 
 
 def _add_holdings(
-    fields: dict[str, dict[str, list[object]]], table: Timetable, assignments: Iterable[Assignment]
+    fields: dict[str, dict[str, list[object]]], snapshot: Snapshot, assignments: Iterable[Assignment]
 ) -> None:
     for given in assignments:
         if (own := fields.get(given.carrier)) is not None:
             own["assignments"].append(given)
-            if table.is_frozen(given.flight):
+            if snapshot.is_frozen(given.flight):
                 own["frozen"].append(given.flight)
-            elif table.is_late(given.flight):
+            elif snapshot.is_late(given.flight):
                 own["late"].append(given.flight)
-    flights, placed = table.flights, table.place_of
+    flights, placed = snapshot.flights, snapshot.place_of
     for name in sorted([name for name in flights if name not in placed and flights[name].carrier in fields]):
         fields[flights[name].carrier]["cancelled" if flights[name].cancelled else "unassigned"].append(name)
-    for slot in table.slots:
-        if (title := slot.title) and not title.flight and title.carrier in fields:
-            fields[title.carrier]["open_slots"].append(OpenSlot(slot_name=slot.name, slot=slot.time, held=title.held))
-    for offer in table.book.offers:
+    for slot in snapshot.slots:
+        if (ownership := slot.ownership) and not ownership.flight and ownership.carrier in fields:
+            fields[ownership.carrier]["open_slots"].append(
+                OpenSlot(slot_name=slot.name, slot=slot.time, held=ownership.held)
+            )
+    for offer in snapshot.in_force.offers:
         if offer.carrier in fields:
             fields[offer.carrier]["offers"].append(offer)
 
 
-def _routes(preferences: Preferences | None, unassigned: list[object], book: Book) -> dict[str, str]:
+def _routes(preferences: Preferences | None, unassigned: list[object], in_force: AllocationInForce) -> dict[str, str]:
     chosen, around = {}, set(unassigned)
     for routes in preferences.routes if preferences else ():
-        flight = book.flights.get(routes.flight)
+        flight = in_force.flights.get(routes.flight)
         if flight and not flight.cancelled and (option := routes.cheapest(avoids_fca=flight.id in around)):
             chosen[flight.id] = option.route
     return chosen
@@ -161,25 +165,29 @@ def _routes(preferences: Preferences | None, unassigned: list[object], book: Boo
 
 def flights(state: Negotiation, carrier: str | None = None) -> list[FlightStatus]:
     """The program's flights in order of entry; all that are listed, while there is no program."""
-    book, plan = state.book, state.demand.plan
-    listed = book.flights if book else state.listed(plan) if plan else state.demand.flights
-    table = Timetable(book, state.now) if book else None
-    given = {each.flight: each for each in _assignments(book, [carrier] if carrier else book.accounts)} if book else {}
+    in_force, plan = state.in_force, state.demand.plan
+    listed = in_force.flights if in_force else state.listed(plan) if plan else state.demand.flights
+    snapshot = Snapshot(in_force, state.now) if in_force else None
+    given = (
+        {each.flight: each for each in _assignments(in_force, [carrier] if carrier else in_force.accounts)}
+        if in_force
+        else {}
+    )
 
     def stage(name: str) -> Literal["listed", "assigned", "late", "unassigned", "cancelled", "rerouted"]:
         if listed[name].cancelled:
-            return state.round.withdrawn.get(name, "cancelled") if state.round else "cancelled"
-        if table is None:
+            return state.program.withdrawn.get(name, "cancelled") if state.program else "cancelled"
+        if snapshot is None:
             return "listed"
-        return "late" if table.is_late(name) else "assigned" if name in given else "unassigned"
+        return "late" if snapshot.is_late(name) else "assigned" if name in given else "unassigned"
 
     return [
         FlightStatus(
             flight=flight,
             status=stage(flight.id),
-            frozen=table is not None and table.is_frozen(flight.id),
+            frozen=snapshot is not None and snapshot.is_frozen(flight.id),
             assignment=given.get(flight.id),
-            why=book.reasons.get(flight.id) if book else None,
+            why=in_force.reasons.get(flight.id) if in_force else None,
         )
         for flight in sorted(listed.values(), key=lambda flight: (flight.entry, flight.id))
         if carrier in (None, flight.carrier)
@@ -188,13 +196,13 @@ def flights(state: Negotiation, carrier: str | None = None) -> list[FlightStatus
 
 def slots(state: Negotiation) -> list[SlotStatus]:
     """The slots in force, or the plan's before the first allocation."""
-    if state.book is None:
+    if state.in_force is None:
         times = slot_times(state.demand.plan) if state.demand.plan else []
         names = slot_names(state.demand.fca, times)
         return [SlotStatus(slot_name=name, slot=time) for name, time in zip(names, times, strict=True)]
     return [
         SlotStatus(slot_name=s.name, slot=s.time, carrier=t.carrier, flight=t.flight, phase=t.phase, held=t.held)
-        if (t := s.title)
+        if (t := s.ownership)
         else SlotStatus(slot_name=s.name, slot=s.time)
-        for s in state.book.slots
+        for s in state.in_force.slots
     ]

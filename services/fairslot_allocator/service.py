@@ -14,12 +14,12 @@ from fairslot.pipeline import tokens
 from fairslot.pipeline.messages import Message, Received, to_carrier, to_log, to_records
 from fairslot.pipeline.service import Effects, Service, log_event
 from fairslot.pipeline.store import ALLOCATOR, Answer
-from fairslot.program_views import Program, changed_views, view_name
+from fairslot.program_views import FcaState, changed_views, view_name
 from fairslot_schemas import log, topics
 from fairslot_schemas.positions import Record
 from fairslot_schemas.views import Problem, Receipt
 
-State = Program | tokens.Access
+State = FcaState | tokens.Access
 
 
 def step(states: Mapping[str, Any], received: Received) -> Effects[State]:
@@ -41,13 +41,13 @@ def step(states: Mapping[str, Any], received: Received) -> Effects[State]:
         return Effects(answer=Answer(event.id, event.at, 500, Problem(detail=detail)), failure=error)
 
 
-def _decide(known: Program | None, event: log.ProgramEvent, record_bytes: int) -> Effects[State]:
-    before = known or Program(untouched(event.fca), Provenance())
+def _decide(known: FcaState | None, event: log.ProgramEvent, record_bytes: int) -> Effects[State]:
+    before = known or FcaState(untouched(event.fca), Provenance())
     outcome = decide(before.negotiation, event)
-    state, after = outcome.state, Program(outcome.state, trace(before.provenance, event, outcome))
+    state, after = outcome.state, FcaState(outcome.state, trace(before.provenance, event, outcome))
     answer = receipt(after.provenance, outcome.answer) if isinstance(outcome.answer, Receipt) else outcome.answer
     # A refused request about a mistyped FCA must not bring that FCA into being.
-    exists = known or state.round or state.demand.feeds
+    exists = known or state.program or state.demand.feeds
     return Effects(
         states={event.fca: after} if exists else {},
         messages=[*map(to_carrier, outcome.positions), *(to_records(each, record_bytes) for each in outcome.records)],
@@ -58,7 +58,7 @@ def _decide(known: Program | None, event: log.ProgramEvent, record_bytes: int) -
     )
 
 
-def _kept_records(before: Program, after: Program, records: list[Record]) -> dict[str, BaseModel | None]:
+def _kept_records(before: FcaState, after: FcaState, records: list[Record]) -> dict[str, BaseModel | None]:
     """The recent history, without the draws' inputs; and apart from it the draws, which it cannot push out."""
     if before.negotiation.history is after.negotiation.history and before.provenance is after.provenance:
         return {}
@@ -69,9 +69,9 @@ def _kept_records(before: Program, after: Program, records: list[Record]) -> dic
     return {view_name(fca, (kind, str(revision))): new.get((kind, revision)) for kind, revision in was ^ now}
 
 
-def _kept(program: Program) -> set[tuple[str, int]]:
-    history = {("record", line.revision) for line in program.negotiation.history}
-    return history | {("draw", revision) for revision in program.provenance.transcripts}
+def _kept(fca_state: FcaState) -> set[tuple[str, int]]:
+    history = {("record", line.revision) for line in fca_state.negotiation.history}
+    return history | {("draw", revision) for revision in fca_state.provenance.transcripts}
 
 
 def _answer(request: log.Request, answer: BaseModel | RefusalError) -> Answer:
@@ -97,9 +97,9 @@ def views(before: Any, after: State) -> Mapping[str, bytes | None]:
     return changed_views(before, after)
 
 
-def alarm(program: State, now: datetime) -> Message | None:
-    state = program.negotiation if isinstance(program, Program) else None
-    if state and state.due_at and state.due_at <= now and state.round and (waiting := state.round.deadline):
+def alarm(fca_state: State, now: datetime) -> Message | None:
+    state = fca_state.negotiation if isinstance(fca_state, FcaState) else None
+    if state and state.due_at and state.due_at <= now and state.program and (waiting := state.program.deadline):
         terms = {"fca": state.demand.fca, "at": state.due_at, "record_bytes": waiting.record_bytes}
         return to_log(log.DeadlineReached(id=f"due-{waiting.id}", **terms))
     return None

@@ -79,4 +79,4 @@ class AsCarrierA:
         return self.session.transcript("A", revision)
 
     async def preferences(self, fca):
-        return self.session.state.round.preferences["A"]
+        return self.session.state.program.preferences["A"]

@@ -24,19 +24,23 @@ def flights_in_force(lists):
 
 def overfull_hours(before, after):
     """The hours that are above their rate, though a flight has come into them or a slot in them is open."""
-    plan, now = after.book.plan, after.now
+    plan, now = after.in_force.plan, after.now
 
     def hour(time):
         return (time - plan.start) // HOUR if time < plan.end else None
 
     # A slot that is still ahead may be using a place on the grid that has just passed.
-    ahead = [slot for slot in after.book.slots if slot.time >= now]
-    room = Counter(map(hour, {time for time in slot_times(plan) if time >= now} | {s.seat for s in ahead if s.seat}))
-    was_in = {slot.flight: hour(slot.time) for slot in before.book.slots if slot.flight} if before.book else {}
+    ahead = [slot for slot in after.in_force.slots if slot.time >= now]
+    room = Counter(
+        map(hour, {time for time in slot_times(plan) if time >= now} | {s.grid_time for s in ahead if s.grid_time})
+    )
+    was_in = {slot.flight: hour(slot.time) for slot in before.in_force.slots if slot.flight} if before.in_force else {}
     slots = Counter(hour(slot.time) for slot in ahead)
     full = {each for each, count in slots.items() if count > room[each]}
-    flights_before = Counter(hour(s.time) for s in before.book.slots if s.flight and s.time >= now) if was_in else slots
-    is_replanned = not before.book or before.book.plan != plan
+    flights_before = (
+        Counter(hour(s.time) for s in before.in_force.slots if s.flight and s.time >= now) if was_in else slots
+    )
+    is_replanned = not before.in_force or before.in_force.plan != plan
     return {
         at
         for slot in ahead
@@ -75,14 +79,14 @@ def _received(allocation):
 
 def idle_pairs(state, *, released_too):
     """The waiting flights and the unused slots that they accept, and could still depart for."""
-    book = state.book
-    unused = [s.time for s in book.slots if s.title is None or (released_too and s.title.released)]
-    placed = {slot.flight for slot in book.slots}
+    in_force = state.in_force
+    unused = [s.time for s in in_force.slots if s.ownership is None or (released_too and s.ownership.released)]
+    placed = {slot.flight for slot in in_force.slots}
     pairs = set()
-    for name, flight in book.flights.items():
-        if not (name in placed or name in book.departed or flight.cancelled):
+    for name, flight in in_force.flights.items():
+        if not (name in placed or name in in_force.departed or flight.cancelled):
             wished = list(
-                wishes({name: flight}, None if flight.exempt else state.round.preferences.get(flight.carrier))
+                wishes({name: flight}, None if flight.exempt else state.program.preferences.get(flight.carrier))
             )
             on_the_way = flight.entry - flight.departure if flight.departure and not flight.exempt else timedelta()
             pairs |= {

@@ -20,7 +20,7 @@ from tests.session import Session
 
 CARRIERS = "ABC"
 rates = st.lists(st.sampled_from([0, 3, 5, 7, 12, 13]), min_size=1, max_size=2)
-allocated = precondition(lambda self: self.session.state.book)
+allocated = precondition(lambda self: self.session.state.in_force)
 
 
 class AnySequence(RuleBasedStateMachine):
@@ -62,7 +62,7 @@ class AnySequence(RuleBasedStateMachine):
         state, records = session.state, len(session.records)
         with suppress(RefusalError):
             action()
-        if self.is_upgraded and session.state.book:
+        if self.is_upgraded and session.state.in_force:
             self.check_live_rules(state, session.records[records:])
         after = {code: session.position(code) for code in CARRIERS}
         old, new = (
@@ -91,13 +91,13 @@ class AnySequence(RuleBasedStateMachine):
         for name in old.keys() | new.keys():
             assert old.get(name) == new.get(name) or name in explained, "a change was not told"
             if name in new and old.get(name) != new[name]:
-                assert new[name] >= session.state.book.flights[name].ready, "a flight was put too early"
+                assert new[name] >= session.state.in_force.flights[name].ready, "a flight was put too early"
         self.late = {name for position in before.values() for name in position.late}
         return old, new
 
     def check_live_rules(self, before, records):
         state, event = self.session.state, self.session.log[-1]
-        if state.book is not before.book:
+        if state.in_force is not before.in_force:
             assert not live_rules.overfull_hours(before, state)
         if binding := [each.allocation for each in records if each.allocation and each.reason != "proposal"]:
             self.last_priced = binding[-1]
@@ -163,9 +163,11 @@ class AnySequence(RuleBasedStateMachine):
     def dial(self, rates, start, end, redraw):
         self.session.plan(rates, start=start, end=end, freeze_minutes=10)
         self.act(lambda: self.session.allocate(redraw=redraw))
-        book, now = self.session.state.book, at(self.session.now)
-        grid = set(slot_times(book.plan))
-        assert {slot.seat for slot in book.slots if slot.seat and slot.seat >= now} == {t for t in grid if t >= now}
+        in_force, now = self.session.state.in_force, at(self.session.now)
+        grid = set(slot_times(in_force.plan))
+        assert {slot.grid_time for slot in in_force.slots if slot.grid_time and slot.grid_time >= now} == {
+            t for t in grid if t >= now
+        }
         if not self.traded:
             old, new = self.act(self.session.allocate)
             assert old == new, "a revision with nothing changed moved somebody"
@@ -173,7 +175,7 @@ class AnySequence(RuleBasedStateMachine):
     @allocated
     @rule(more=st.lists(st.integers(0, 6), min_size=3, max_size=3))
     def dial_up(self, more):
-        plan = self.session.state.book.plan
+        plan = self.session.state.in_force.plan
         raised = [rate + extra for rate, extra in zip(plan.hourly_rates, more, strict=False)]
         self.session.send(log.ProgramPlanned, plan=dict(plan) | {"rates": raised})
         old, new = self.act(self.session.allocate)
@@ -229,7 +231,7 @@ class AnySequence(RuleBasedStateMachine):
     @invariant()
     def the_allocation_is_sound(self):
         session, given = self.session, self.session.allocation.assignments
-        slots, flights = views.slots(session.state), session.state.book.flights
+        slots, flights = views.slots(session.state), session.state.in_force.flights
         assert len({slot.slot for slot in slots}) == len({slot.slot_name for slot in slots}) == len(slots)
         assert len({each.flight for each in given}) == len(given)
         for each in given:

@@ -21,7 +21,7 @@ def test_a_submission_that_names_an_unknown_flight_or_anothers_is_refused_and_sa
     session = queue("A1", "B1")
     with pytest.raises(RefusalError, match="'B1' belongs to another carrier; flight 'A9' is not in the list"):
         session.submit("A", ranking=[{"flight": "A1"}, {"flight": "B1"}, {"flight": "A9"}])
-    assert session.state.round.preferences == {}
+    assert session.state.program.preferences == {}
 
 
 def test_a_substitution_rearranges_a_carriers_own_slots_and_reaches_no_other():
@@ -44,10 +44,10 @@ def test_a_substitution_rearranges_a_carriers_own_slots_and_reaches_no_other():
 def test_a_substitution_applies_whole_or_not_at_all(moves, cause):
     session = queue("A1", "B1", "A2", "A3")
     session.update("A3", earliest_entry=at(25))
-    before = session.state.book
+    before = session.state.in_force
     with pytest.raises(RefusalError, match=cause):
         session.substitute("A", moves)
-    assert session.state.book == before
+    assert session.state.in_force == before
 
 
 def test_a_frozen_flight_cannot_be_substituted_and_a_departed_one_cannot_be_cancelled():

@@ -51,7 +51,7 @@ def test_successive_lists_cannot_pile_up_flights_in_one_allocation_without_end()
     assert "leaves out 18 of the list's new flights, such as 'B12'" in session.passed_over[0]
     session.allocate()
     session.allocate(redraw=True)
-    assert (len(session.state.book.flights), len(session.state.demand.flights)) == (42, 30)
+    assert (len(session.state.in_force.flights), len(session.state.demand.flights)) == (42, 30)
 
 
 def test_a_plan_with_too_many_slots_is_refused_and_neither_fold_takes_it_in():
@@ -83,7 +83,7 @@ def test_the_longest_ranking_of_the_longest_name_is_accepted_by_default():
     longest = Preferences.model_construct(ranking=Preferences(ranking=ranking(name, 1)).ranking * 50_000)
     session = Session([flight(name)])
     session.submit("A", **dict(longest))
-    assert len(session.state.round.preferences["A"].ranking) == 50_000
+    assert len(session.state.program.preferences["A"].ranking) == 50_000
 
 
 def test_a_long_draft_gets_fewer_runs_of_a_what_if():

@@ -62,7 +62,7 @@ def test_a_supplied_seed_is_marked_and_does_not_use_up_the_committed_one():
 def test_a_proposal_binds_nobody_and_each_carrier_sees_its_own_part():
     session = Session(fleet("A", 9) + fleet("B", 9))
     session.propose()
-    assert session.state.book is None
+    assert session.state.in_force is None
     for position in session.told:
         assert position.assignments == ()
         assert {each.carrier for each in position.proposal.assignments} == {position.carrier}
@@ -74,7 +74,7 @@ def test_a_submission_after_the_deadline_does_not_count_even_if_it_comes_first()
     session.send(log.DeadlineSet, deadline={"at": at(5)})
     session.wall = 4
     session.submit("A", policy="priority")
-    assert session.state.book is None
+    assert session.state.in_force is None
     session.wall = 5
     session.submit("B", policy="priority")
     assert {code: account.premium_slots for code, account in session.allocation.carriers.items()} == {"A": 3, "B": 0}

@@ -75,7 +75,7 @@ async def test_the_views_show_what_the_state_does_whenever_they_are_saved_and_th
         state, whole = program.negotiation, await allocator.reader.state(fca)
         assert await allocator.reader.view(fca, "status") == views.status(state)
         assert (views.flights(whole), views.slots(whole)) == (views.flights(state), views.slots(state))
-        assert not state.book or views.allocation(whole, whole.book) == views.allocation(state, state.book)
+        assert not state.in_force or views.allocation(whole, whole.in_force) == views.allocation(state, state.in_force)
         for code in views.status(state).carriers:
             own = await allocator.reader.state(fca, code, ("preferences", code))
             assert views.positions(own, [code]) == views.positions(state, [code])

@@ -10,7 +10,7 @@ from fairslot.errors import InputError
 from fairslot.formats.faa.substitution import parse_packet
 from fairslot.formats.preferences import parse_preferences
 from fairslot.negotiation import views
-from fairslot.negotiation.decisions import require_book, require_round
+from fairslot.negotiation.decisions import require_allocation, require_program
 from fairslot.negotiation.odds import odds
 from fairslot.negotiation.state import RefusalError
 from fairslot_preference_collector.context import (
@@ -46,7 +46,7 @@ async def submit_preferences(carrier: NamedCarrier, fca: Fca, preferences: Prefe
 @router.get("/preferences/{carrier:path}")
 async def show_preferences(carrier: NamedCarrier, fca: Fca, here: Here) -> Preferences:
     state = await here.gateway.programs.state(fca, carrier, ("preferences", carrier))
-    if (preferences := require_round(state).preferences.get(carrier)) is None:
+    if (preferences := require_program(state).preferences.get(carrier)) is None:
         raise RefusalError("missing", f"{carrier} has submitted nothing")
     return preferences
 
@@ -105,9 +105,9 @@ async def substitute_by_packet(
     ask.idempotency_key = packet.id
 
     async def fields() -> dict[str, Any]:
-        book = require_book(await ask.here.gateway.programs.state(fca))
-        own = [flight for flight in book.flights.values() if flight.carrier == carrier]
-        moves = packet.moves(own, {slot.name: slot.time for slot in book.slots})
+        in_force = require_allocation(await ask.here.gateway.programs.state(fca))
+        own = [flight for flight in in_force.flights.values() if flight.carrier == carrier]
+        moves = packet.moves(own, {slot.name: slot.time for slot in in_force.slots})
         return {"carrier": carrier, "request": Substitution(moves=moves, revision=revision)}
 
     return await ask.lazily(log.SubstitutionSubmitted, fca, fields)

@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Response
 
 from fairslot.negotiation import views
-from fairslot.negotiation.decisions import require_round
+from fairslot.negotiation.decisions import require_program
 from fairslot.negotiation.state import Negotiation, RefusalError
 from fairslot_preference_collector.context import Caller, Fca, Here, State
 from fairslot_schemas.positions import LiveAllocation
@@ -39,14 +39,14 @@ def list_flights(state: State, caller: Caller) -> list[FlightStatus]:
 @router.get("/{fca}/allocations/latest")
 def show_allocation(state: State, caller: Caller) -> LiveAllocation:
     """The allocation now in force."""
-    book = require_round(state).book
-    return _seen_by(caller.carrier, state, views.allocation(state, book) if book else None, "allocation")
+    in_force = require_program(state).in_force
+    return _seen_by(caller.carrier, state, views.allocation(state, in_force) if in_force else None, "allocation")
 
 
 @router.get("/{fca}/proposals/latest")
 def show_proposal(state: State, caller: Caller) -> LiveAllocation:
     """The proposal made since the last allocation."""
-    return _seen_by(caller.carrier, state, require_round(state).proposal, "proposal")
+    return _seen_by(caller.carrier, state, require_program(state).proposal, "proposal")
 
 
 def _seen_by(carrier: str | None, state: Negotiation, whole: LiveAllocation | None, what: str) -> LiveAllocation:

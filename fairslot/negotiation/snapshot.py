@@ -1,23 +1,23 @@
-"""A book as it stands at one time: where each flight is, and what it can still do."""
+"""An allocation as it stands at one time: where each flight is, and what it can still do."""
 
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime, timedelta
 
-from fairslot.negotiation.state import Book, Slot
+from fairslot.negotiation.state import AllocationInForce, Slot
 from fairslot_schemas import Flight
 
 NO_TIME = timedelta()
 
 
-class Timetable:
+class Snapshot:
     """Slots are known by their place in `slots`, which is in order of time."""
 
-    def __init__(self, book: Book, now: datetime) -> None:
-        self.book, self.now = book, now
-        self.slots: Sequence[Slot] = book.slots
-        self.place_of: Mapping[str, int] = book.place_of
-        self.flights: Mapping[str, Flight] = book.flights
-        self.departed: Collection[str] = set(book.departed)
+    def __init__(self, in_force: AllocationInForce, now: datetime) -> None:
+        self.in_force, self.now = in_force, now
+        self.slots: Sequence[Slot] = in_force.slots
+        self.place_of: Mapping[str, int] = in_force.place_of
+        self.flights: Mapping[str, Flight] = in_force.flights
+        self.departed: Collection[str] = set(in_force.departed)
 
     def time_of(self, flight: str) -> datetime | None:
         place = self.place_of.get(flight)
@@ -40,7 +40,7 @@ class Timetable:
         return on_its_way and not self.is_late(flight)
 
     def is_frozen(self, flight: str) -> bool:
-        return (self.flights[flight].exempt and flight in self.place_of) or self.has_left(flight, self.book.freeze)
+        return (self.flights[flight].exempt and flight in self.place_of) or self.has_left(flight, self.in_force.freeze)
 
     def is_waiting(self, flight: str) -> bool:
         """Whether it wants a slot and could still take one."""

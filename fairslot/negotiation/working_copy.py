@@ -1,4 +1,4 @@
-"""A working copy of the book, on which one event makes its changes."""
+"""A working copy of the allocation in force, on which one event makes its changes."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
@@ -10,8 +10,8 @@ from fairslot.allocation.wishes import Wish, wishes
 from fairslot.negotiation.limits import limits_of
 from fairslot.negotiation.rules import rules_of
 from fairslot.negotiation.sharing import reuse
-from fairslot.negotiation.state import Book, Negotiation, Slot, Title, places_of
-from fairslot.negotiation.timetable import Timetable
+from fairslot.negotiation.snapshot import Snapshot
+from fairslot.negotiation.state import AllocationInForce, Negotiation, Ownership, Slot, places_of
 from fairslot.negotiation.wishlist import Standing, Wishlist
 from fairslot_schemas import Account, Flight, Preferences, Scenario
 from fairslot_schemas.log import Event
@@ -19,7 +19,7 @@ from fairslot_schemas.log import Event
 _NO_ACCOUNT = Account(fair_share=0, slots=0, value=0)
 
 
-class Ledger(Timetable):
+class WorkingCopy(Snapshot):
     """It notes what it changes, so that closing it costs no more than that. Change it only through its moves."""
 
     slots: list[Slot]
@@ -27,27 +27,27 @@ class Ledger(Timetable):
     flights: dict[str, Flight]
     departed: set[str]
 
-    def __init__(self, state: Negotiation, book: Book, event: Event) -> None:
-        super().__init__(book, state.now)
-        assert state.round, "there is no book without a program"
-        self.slots, self.place_of, self.flights = list(book.slots), dict(book.place_of), dict(book.flights)
+    def __init__(self, state: Negotiation, in_force: AllocationInForce, event: Event) -> None:
+        super().__init__(in_force, state.now)
+        assert state.program, "there is no allocation without a program"
+        self.slots, self.place_of, self.flights = list(in_force.slots), dict(in_force.place_of), dict(in_force.flights)
         self.fca, self.rules, self.limits = state.demand.fca, rules_of(event), limits_of(event)
-        self.preferences: dict[str, Preferences] = state.round.preferences
-        self.offers = list(book.offers)
+        self.preferences: dict[str, Preferences] = state.program.preferences
+        self.offers = list(in_force.offers)
         self.reasons: dict[str, str] = {}
         self.remarks: dict[str, str] = {}
         """What to tell a carrier of a flight, though the flight has not moved."""
         self.touched: set[str] = set()
         """The flights whose lot may have changed."""
-        self._opened, self._touched_carriers = book, set[str]()
+        self._opened, self._touched_carriers = in_force, set[str]()
         self._fleets: dict[str, dict[str, Flight]] = defaultdict(dict)
         self._wishes: dict[str, list[Wish]] = defaultdict(list)
         self._wishlists: dict[str, Wishlist] = {}
 
-    def close(self) -> Book:
+    def close(self) -> AllocationInForce:
         opened = self._opened
-        book = replace(
-            self.book,
+        in_force = replace(
+            self.in_force,
             slots=reuse(opened.slots, tuple(self.slots)),
             flights=reuse(opened.flights, self.flights),
             departed=opened.departed if self.departed == set(opened.departed) else tuple(sorted(self.departed)),
@@ -55,7 +55,7 @@ class Ledger(Timetable):
             offers=reuse(opened.offers, tuple(self.offers)),
             reasons=opened.reasons | self.reasons if self.reasons else opened.reasons,
         )
-        return reuse(opened, book)
+        return reuse(opened, in_force)
 
     # Moves.
 
@@ -63,35 +63,38 @@ class Ledger(Timetable):
         self.slots = sorted(slots, key=lambda slot: (slot.time, slot.name))
         self.place_of = places_of(self.slots)
         self.touched.update(self.flights)
-        self._touched_carriers.update(self.book.accounts)
+        self._touched_carriers.update(self.in_force.accounts)
 
-    def put(self, place: int, title: Title | None) -> None:
+    def put(self, place: int, ownership: Ownership | None) -> None:
         slot = self.slots[place]
-        self.slots[place] = Slot(slot.name, slot.time, slot.seat, title)
-        if old := slot.title:
+        self.slots[place] = Slot(slot.name, slot.time, slot.grid_time, ownership)
+        if old := slot.ownership:
             self._touched_carriers.add(old.carrier)
             if old.flight and self.place_of.get(old.flight) == place:
                 del self.place_of[old.flight]
                 self.touched.add(old.flight)
-        if title:
-            self._touched_carriers.add(title.carrier)
-            if title.flight:
-                self.place_of[title.flight] = place
-                self.touched.add(title.flight)
+        if ownership:
+            self._touched_carriers.add(ownership.carrier)
+            if ownership.flight:
+                self.place_of[ownership.flight] = place
+                self.touched.add(ownership.flight)
 
-    def seat(self, flight: str, place: int, reason: str) -> None:
+    def assign(self, flight: str, place: int, reason: str) -> None:
         """Puts a flight that has no slot into an open slot of its carrier's."""
-        title = self.slots[place].title
-        assert title and not title.flight and flight not in self.place_of
-        self.put(place, Title(title.carrier, title.phase, flight))
+        ownership = self.slots[place].ownership
+        assert ownership and not ownership.flight and flight not in self.place_of
+        self.put(place, Ownership(ownership.carrier, ownership.phase, flight))
         self.reasons[flight] = reason
 
     def vacate(self, flight: str, reason: str, *, held: bool = False) -> None:
         """Takes a flight out of its slot, if it has one. The carrier keeps the slot."""
         self.reasons[flight] = reason
-        if (place := self.place_of.get(flight)) is not None and (title := self.slots[place].title):
+        if (place := self.place_of.get(flight)) is not None and (ownership := self.slots[place].ownership):
             # The slot was free of charge for the exempt flight alone.
-            self.put(place, Title(title.carrier, "leftover" if title.phase == "exempt" else title.phase, held=held))
+            self.put(
+                place,
+                Ownership(ownership.carrier, "leftover" if ownership.phase == "exempt" else ownership.phase, held=held),
+            )
 
     def enter(self, flight: Flight) -> None:
         """Adds a flight, or replaces it."""
@@ -101,7 +104,7 @@ class Ledger(Timetable):
         self.flights[flight.id] = flight
         self.touched.add(flight.id)
 
-    def strike(self, flight: str) -> None:
+    def remove(self, flight: str) -> None:
         """Removes a flight that has no slot, and its claim."""
         self._touched_carriers.add(self.flights.pop(flight).carrier)
         self.touched.add(flight)
@@ -139,37 +142,37 @@ class Ledger(Timetable):
                 fca=self.fca,
                 flights=tuple(map(as_it_stands, flights)),
                 slots=tuple(times),
-                premium_price=self.book.premium_price,
+                premium_price=self.in_force.premium_price,
                 preferences=self.preferences,
             )
         )
 
     # Values, over the whole program.
 
-    def price(self, title: Title) -> float:
-        return {"exempt": 0, "premium": self.book.premium_price}.get(title.phase, self.book.standard_price)
+    def price(self, ownership: Ownership) -> float:
+        return {"exempt": 0, "premium": self.in_force.premium_price}.get(ownership.phase, self.in_force.standard_price)
 
     def accounts(self) -> dict[str, Account]:
         """A held slot counts as received, and a released one does not."""
-        book, codes = self.book, self._touched_carriers
-        if book is not self._opened:  # The prices may have changed.
-            codes = codes | book.accounts.keys()
+        in_force, codes = self.in_force, self._touched_carriers
+        if in_force is not self._opened:  # The prices may have changed.
+            codes = codes | in_force.accounts.keys()
         if not codes:
-            return book.accounts
-        titles = [title for slot in self.slots if (title := slot.title) and title.carrier in codes]
-        received = [title for title in titles if title.flight or title.held]
-        slots = Counter([title.carrier for title in received])
-        premium = Counter([title.carrier for title in received if title.phase == "premium"])
-        exempt = Counter([title.carrier for title in received if title.phase == "exempt"])
-        present = {title.carrier for title in titles}
+            return in_force.accounts
+        ownerships = [ownership for slot in self.slots if (ownership := slot.ownership) and ownership.carrier in codes]
+        received = [ownership for ownership in ownerships if ownership.flight or ownership.held]
+        slots = Counter([ownership.carrier for ownership in received])
+        premium = Counter([ownership.carrier for ownership in received if ownership.phase == "premium"])
+        exempt = Counter([ownership.carrier for ownership in received if ownership.phase == "exempt"])
+        present = {ownership.carrier for ownership in ownerships}
         if present != codes:
             present |= codes & {flight.carrier for flight in self.flights.values()}
 
-        accounts = {code: account for code, account in book.accounts.items() if code not in codes}
+        accounts = {code: account for code, account in in_force.accounts.items() if code not in codes}
         for code in present:
             standard = slots[code] - premium[code] - exempt[code]
-            value = float(premium[code] * book.premium_price + standard * book.standard_price)
-            account = book.accounts.get(code, _NO_ACCOUNT)
+            value = float(premium[code] * in_force.premium_price + standard * in_force.standard_price)
+            account = in_force.accounts.get(code, _NO_ACCOUNT)
             if (account.slots, account.premium_slots, account.value) != (slots[code], premium[code], value):
                 account = account.model_copy(
                     update={"slots": slots[code], "premium_slots": premium[code], "value": value}
