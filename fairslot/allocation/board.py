@@ -1,8 +1,8 @@
 """An allocation in progress."""
 
-from fairslot.allocation.crowd import Crowd
 from fairslot.allocation.problem import Problem
 from fairslot.allocation.slots import FreeSlots
+from fairslot.allocation.tournament import Tournament
 from fairslot_schemas.allocation import Phase
 
 
@@ -20,7 +20,7 @@ class Board:
         self.standard_price = 1.0
         self.quotas: list[float] | None = None
         self.shortfalls: dict[int, str] = {}
-        self.crowds: list[Crowd] = []
+        self.tournaments: list[Tournament] = []
         """Of all the queues of this draw."""
         for flight, slot in problem.exempt_slots.items():
             self.give(flight, slot, "exempt")

@@ -9,13 +9,13 @@ from itertools import chain, groupby
 from math import fsum
 from operator import attrgetter, itemgetter
 
+from fairslot.allocation.intervals import accepted_intervals
 from fairslot.allocation.shares import pra_shares
 from fairslot.allocation.slots import FreeSlots, slot_times, slot_timestamps
-from fairslot.allocation.wishes import wishes
 from fairslot_schemas import Scenario, Shares
 
 Option = tuple[float, float, int, int, float, float]
-"""(rank, tie, flight, last slot, slope, deadline): a `Wish` in slot numbers, ordered as a heap needs it."""
+"""(rank, tie, flight, last slot, slope, deadline): an `AcceptedInterval` in slot numbers, ordered as a heap needs it."""
 
 
 class Problem:
@@ -107,8 +107,8 @@ class Problem:
         options, flights, times = [], self.flights, self.times
         for code, numbers in zip(self.carriers, fleets, strict=True):
             fleet = {name: flights[number] for name, number in numbers.items()}
-            wished, by_first = wishes(fleet, self.scenario.preferences.get(code)), defaultdict(list)
-            for name, earliest, latest, rank, tie, slope, deadline in wished:
+            intervals, by_first = accepted_intervals(fleet, self.scenario.preferences.get(code)), defaultdict(list)
+            for name, earliest, latest, rank, tie, slope, deadline in intervals:
                 first, last = bisect_left(times, earliest), bisect_right(times, latest) - 1
                 if first <= last:
                     by_first[first].append((rank, tie, numbers[name], last, slope, deadline))
@@ -116,7 +116,7 @@ class Problem:
         return options
 
     @cached_property
-    def timetable(self) -> tuple[list[tuple[int, ...]], list[tuple[Option, ...]]]:
+    def options_by_slot(self) -> tuple[list[tuple[int, ...]], list[tuple[Option, ...]]]:
         """For each slot, the flights of options that ended just before it; and the options that begin."""
         beginning: list[tuple[Option, ...]] = [()] * len(self.times)
         for by_first in self.options:
@@ -130,4 +130,4 @@ class Problem:
 
     @cached_property
     def flights_with_options(self) -> set[int]:
-        return {option[2] for beginning in self.timetable[1] for option in beginning}
+        return {option[2] for beginning in self.options_by_slot[1] for option in beginning}

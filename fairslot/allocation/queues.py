@@ -9,12 +9,12 @@ from collections.abc import Iterator, Sequence
 from heapq import heapify, heappop, heappush, heapreplace
 
 from fairslot.allocation.board import Board
-from fairslot.allocation.crowd import Crowd
 from fairslot.allocation.problem import Option
+from fairslot.allocation.tournament import Tournament
 from fairslot_schemas.allocation import Phase
 
 MOST_STALE = 100
-"""When more options than this are out of date at one slot, the whole queue becomes a `Crowd`. In a heap, crowd number
+"""When more options than this are out of date at one slot, the whole queue becomes a `Tournament`. In a heap, tournament number
 n is one entry, with the rank of its best option and -1 - n for its last slot."""
 
 
@@ -24,7 +24,7 @@ def _best(queue: list[Option], slot: int, board: Board) -> Option | None:
     while queue:
         rank, tie, flight, last, slope, deadline = option = queue[0]
         if last < slot or slot_of[flight] is not None:
-            best = _best_in(board.crowds[-1 - last], slot, board) if last < 0 else None
+            best = _best_in(board.tournaments[-1 - last], slot, board) if last < 0 else None
             if best is None:
                 heappop(queue)
                 continue
@@ -36,23 +36,23 @@ def _best(queue: list[Option], slot: int, board: Board) -> Option | None:
         else:
             return option
         if (stale := stale + 1) > MOST_STALE:
-            queue[:], stale = [(*queue[0][:3], -1 - _gather(queue, board.crowds), 0, 0)], -1
+            queue[:], stale = [(*queue[0][:3], -1 - _gather(queue, board.tournaments), 0, 0)], -1
     return None
 
 
-def _best_in(crowd: Crowd, slot: int, board: Board) -> Option | None:
-    return crowd.best(board.problem.times[slot], lambda each: each[3] < slot or board.slot_of[each[2]] is not None)
+def _best_in(tournament: Tournament, slot: int, board: Board) -> Option | None:
+    return tournament.best(board.problem.times[slot], lambda each: each[3] < slot or board.slot_of[each[2]] is not None)
 
 
-def _gather(queue: list[Option], crowds: list[Crowd]) -> int:
-    """Puts all of the queue in its largest crowd, or in a new one, and returns that one's number."""
-    numbers = sorted((-1 - option[3] for option in queue if option[3] < 0), key=lambda number: len(crowds[number]))
+def _gather(queue: list[Option], tournaments: list[Tournament]) -> int:
+    """Puts all of the queue in its largest tournament, or in a new one, and returns that one's number."""
+    numbers = sorted((-1 - option[3] for option in queue if option[3] < 0), key=lambda number: len(tournaments[number]))
     if not numbers:
-        numbers.append(len(crowds))
-        crowds.append(Crowd())
+        numbers.append(len(tournaments))
+        tournaments.append(Tournament())
     *others, largest = numbers
-    crowds[largest].extend(option for option in queue if option[3] >= 0)
-    crowds[largest].extend(option for number in others for option in crowds[number].options())
+    tournaments[largest].extend(option for option in queue if option[3] >= 0)
+    tournaments[largest].extend(option for number in others for option in tournaments[number].options())
     return largest
 
 
@@ -60,7 +60,7 @@ class FreePairs:
     """Which is this carrier's best free pair?
 
     Options wait in one queue for each slot, at the first that they might get. When that slot goes, the whole
-    queue joins the next free slot's, so that a crowd of flights costs no more than one.
+    queue joins the next free slot's, so that a queue of many flights costs no more than one.
     """
 
     def __init__(self, board: Board, carrier: int) -> None:
@@ -119,7 +119,7 @@ class Sweep:
         board, turns, queues, accepting = self._board, self._turns, self._queues, self._accepting
         of_carrier, of_flight = self._open_of_carrier, self._open_of_flight
         slot_of, holders, carrier_of = board.slot_of, board.holders, board.problem.carrier_of
-        for slot, (ended, beginning) in enumerate(zip(*board.problem.timetable, strict=True)):
+        for slot, (ended, beginning) in enumerate(zip(*board.problem.options_by_slot, strict=True)):
             for flight in ended:
                 if of_flight[flight] and turns[carrier := carrier_of[flight]]:
                     of_flight[flight] -= 1

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
+from fairslot.allocation.intervals import accepted_intervals, standing
 from fairslot.allocation.lottery import numbers
-from fairslot.allocation.wishes import standing, wishes
 from fairslot.negotiation.seeds import commitment
 from fairslot_schemas.audit import Ticket, Transcript
 
@@ -69,10 +69,10 @@ def _count_faults(transcript: Transcript, quota: float) -> Iterator[str]:
 def _choice_faults(transcript: Transcript) -> Iterator[str]:
     """Whatever the step, a slot goes to the waiting flight that the carrier ranks highest for it."""
     contenders = {flight.id: flight for flight in transcript.flights if not (flight.exempt or flight.cancelled)}
-    waiting = list(wishes(contenders, transcript.preferences))
+    waiting = list(accepted_intervals(contenders, transcript.preferences))
     for turn in transcript.turns:
         if turn.phase != "exempt":
-            best = min(filter(None, (standing(wish, turn.slot.timestamp()) for wish in waiting)), default=None)
+            best = min(filter(None, (standing(interval, turn.slot.timestamp()) for interval in waiting)), default=None)
             if best is None or best[-1] != turn.flight:
                 yield f"the slot at {turn.slot:%H:%M:%S}Z went to {turn.flight}, not to the highest-ranked flight"
-            waiting = [wish for wish in waiting if wish[0] != turn.flight]
+            waiting = [interval for interval in waiting if interval[0] != turn.flight]

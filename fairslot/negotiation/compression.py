@@ -98,14 +98,14 @@ class _Line:
             if (flight := self._flights[ready[0]]) not in self._settled:
                 if _gains(self._working, flight, time):
                     return flight
-                heappush(resting, (self._working.wishlist(flight).next_change(time), ready[0]))
+                heappush(resting, (self._working.preferences_of(flight).next_change(time), ready[0]))
             heappop(ready)
         return None
 
 
 def _gains(working: WorkingCopy, flight: str, time: float) -> bool:
-    wishlist, current = working.wishlist(flight), working.time_of(flight)
-    if (offered := wishlist.standing(time)) is None:
-        return current is not None and wishlist.last < time
-    held = wishlist.standing(current.timestamp()) if current else None
+    preferences, current = working.preferences_of(flight), working.time_of(flight)
+    if (offered := preferences.standing(time)) is None:
+        return current is not None and preferences.last < time
+    held = preferences.standing(current.timestamp()) if current else None
     return held is None or offered < held

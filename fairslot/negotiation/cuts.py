@@ -8,9 +8,9 @@ from collections.abc import Callable
 from itertools import filterfalse
 from math import inf, nextafter
 
+from fairslot.negotiation.flight_preferences import Standing
 from fairslot.negotiation.grid import HOUR, Grid
 from fairslot.negotiation.state import Slot
-from fairslot.negotiation.wishlist import Standing
 from fairslot.negotiation.working_copy import WorkingCopy
 
 NEAREST_TIMES = 60
@@ -53,9 +53,9 @@ def _nearest_times(working: WorkingCopy, slot: Slot, times: list[float], numbers
     start, end, just_after = time - REACH, time + REACH, nextafter(time, inf)
     stretches = [(start, end)]
     if slot.flight:
-        wishlist, start = working.wishlist(slot.flight), max(start, working.earliest(slot.flight).timestamp())
-        past_its_list = max(start, nextafter(wishlist.last, inf))
-        stretches = [*wishlist.accepted(start, end), (past_its_list, just_after), (time, just_after)]
+        preferences, start = working.preferences_of(slot.flight), max(start, working.earliest(slot.flight).timestamp())
+        past_its_list = max(start, nextafter(preferences.last, inf))
+        stretches = [*preferences.accepted(start, end), (past_its_list, just_after), (time, just_after)]
 
     own, usable = bisect_left(times, time), set[int]()
     for start, end in stretches:

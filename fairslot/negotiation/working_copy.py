@@ -5,14 +5,14 @@ from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
 
+from fairslot.allocation.intervals import AcceptedInterval, accepted_intervals
 from fairslot.allocation.problem import Problem
-from fairslot.allocation.wishes import Wish, wishes
+from fairslot.negotiation.flight_preferences import FlightPreferences, Standing
 from fairslot.negotiation.limits import limits_of
 from fairslot.negotiation.rules import rules_of
 from fairslot.negotiation.sharing import reuse
 from fairslot.negotiation.snapshot import Snapshot
 from fairslot.negotiation.state import AllocationInForce, Negotiation, Ownership, Slot, places_of
-from fairslot.negotiation.wishlist import Standing, Wishlist
 from fairslot_schemas import Account, Flight, Preferences, Scenario
 from fairslot_schemas.log import Event
 
@@ -41,8 +41,8 @@ class WorkingCopy(Snapshot):
         """The flights whose lot may have changed."""
         self._opened, self._touched_carriers = in_force, set[str]()
         self._fleets: dict[str, dict[str, Flight]] = defaultdict(dict)
-        self._wishes: dict[str, list[Wish]] = defaultdict(list)
-        self._wishlists: dict[str, Wishlist] = {}
+        self._intervals: dict[str, list[AcceptedInterval]] = defaultdict(list)
+        self._flight_preferences: dict[str, FlightPreferences] = {}
 
     def close(self) -> AllocationInForce:
         opened = self._opened
@@ -111,24 +111,24 @@ class WorkingCopy(Snapshot):
 
     # What a flight wants. Ask only once the flights are up to date, as the answers are kept.
 
-    def wishlist(self, flight: str) -> Wishlist:
-        if flight not in self._wishlists:
+    def preferences_of(self, flight: str) -> FlightPreferences:
+        if flight not in self._flight_preferences:
             if not self._fleets:
                 for name, each in self.flights.items():
                     self._fleets[each.carrier][name] = each
-            if flight not in self._wishes:
+            if flight not in self._intervals:
                 carrier = self.flights[flight].carrier
-                for wish in wishes(self._fleets[carrier], self.preferences.get(carrier)):
-                    self._wishes[wish[0]].append(wish)
-            self._wishlists[flight] = Wishlist(self._wishes[flight])
-        return self._wishlists[flight]
+                for interval in accepted_intervals(self._fleets[carrier], self.preferences.get(carrier)):
+                    self._intervals[interval[0]].append(interval)
+            self._flight_preferences[flight] = FlightPreferences(self._intervals[flight])
+        return self._flight_preferences[flight]
 
     def standing(self, flight: str, time: datetime) -> Standing | None:
-        return self.wishlist(flight).standing(time.timestamp())
+        return self.preferences_of(flight).standing(time.timestamp())
 
     def is_past_its_list(self, flight: str, time: datetime) -> bool:
         """Whether the time is later than all that the flight accepts. Its carrier may have put it there anyway."""
-        return self.wishlist(flight).last < time.timestamp()
+        return self.preferences_of(flight).last < time.timestamp()
 
     def problem(self, flights: Iterable[str], times: Iterable[datetime]) -> Problem:
         """These flights and slots alone, as they stand now."""

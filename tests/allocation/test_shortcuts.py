@@ -48,7 +48,7 @@ def alike(chance, count):
 
 
 @pytest.mark.parametrize("most_stale", [1, 5])
-def test_a_crowd_ranks_as_a_heap_does(most_stale, monkeypatch):
+def test_a_tournament_ranks_as_a_heap_does(most_stale, monkeypatch):
     programs = [alike(random.Random(seed), 60) for seed in range(60)]
     monkeypatch.setattr(queues, "MOST_STALE", 10**9)
     expected = list(map(allocate, programs))

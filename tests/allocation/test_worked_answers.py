@@ -4,7 +4,7 @@ from collections import Counter
 import pytest
 
 from fairslot.allocation import Allocator, allocate, check, fair_shares
-from fairslot.allocation.wishes import standing, wishes
+from fairslot.allocation.intervals import accepted_intervals, standing
 from fairslot_schemas import Flight, Preferences, Program, RankingEntry, Scenario
 from tests.scenarios import at, fleet, flight, scenario
 
@@ -62,10 +62,10 @@ def test_the_papers_two_preference_tables_are_the_same_list():
     for table in ([(name, slot, slot) for name, slot in pairs], compact):
         ranking = [RankingEntry(flight=name, first=at(first), last=at(last)) for name, first, last in table]
         ranked = [
-            (place, wish[0], slot)
-            for wish in wishes(flights, Preferences(ranking=ranking))
+            (place, interval[0], slot)
+            for interval in accepted_intervals(flights, Preferences(ranking=ranking))
             for slot in range(1, 7)
-            if (place := standing(wish, at(slot).timestamp()))
+            if (place := standing(interval, at(slot).timestamp()))
         ]
         assert [(name, slot) for _, name, slot in sorted(ranked)] == pairs
 

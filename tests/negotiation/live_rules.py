@@ -5,8 +5,8 @@ from datetime import timedelta
 
 import pytest
 
+from fairslot.allocation.intervals import accepted_intervals, standing
 from fairslot.allocation.slots import slot_times
-from fairslot.allocation.wishes import standing, wishes
 
 HOUR = timedelta(hours=1)
 
@@ -85,13 +85,16 @@ def idle_pairs(state, *, released_too):
     pairs = set()
     for name, flight in in_force.flights.items():
         if not (name in placed or name in in_force.departed or flight.cancelled):
-            wished = list(
-                wishes({name: flight}, None if flight.exempt else state.program.preferences.get(flight.carrier))
+            intervals = list(
+                accepted_intervals(
+                    {name: flight}, None if flight.exempt else state.program.preferences.get(flight.carrier)
+                )
             )
             on_the_way = flight.entry - flight.departure if flight.departure and not flight.exempt else timedelta()
             pairs |= {
                 (name, time)
                 for time in unused
-                if time >= state.now + on_the_way and any(standing(wish, time.timestamp()) for wish in wished)
+                if time >= state.now + on_the_way
+                and any(standing(interval, time.timestamp()) for interval in intervals)
             }
     return pairs

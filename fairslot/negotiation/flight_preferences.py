@@ -5,23 +5,25 @@ from collections.abc import Iterator
 from heapq import heappop, heappush
 from math import inf, nextafter
 
-from fairslot.allocation.wishes import Wish, standing
+from fairslot.allocation.intervals import AcceptedInterval, standing
 
 Standing = tuple[float, float, float, str]
 
 
-class Wishlist:
-    """Time, as a timestamp, is cut into stretches. In each, one wish ranks best, or the flight accepts nothing."""
+class FlightPreferences:
+    """Time, as a timestamp, is cut into stretches. In each, one interval ranks best, or the flight accepts nothing."""
 
     __slots__ = ("_best", "_starts", "last")
 
-    def __init__(self, wishes: list[Wish]) -> None:
-        self.last = max([wish[2] for wish in wishes])
+    def __init__(self, intervals: list[AcceptedInterval]) -> None:
+        self.last = max([interval[2] for interval in intervals])
         """No later time is accepted."""
-        self._starts = tuple(sorted({edge for wish in wishes for edge in (wish[1], nextafter(wish[2], inf))}))
-        best: list[Wish | None] = []
-        # Only a ranking gives a flight several wishes. Each then has a rank of its own, which time does not change.
-        ahead, begun = sorted(wishes, key=lambda wish: -wish[1]), list[tuple[float, Wish]]()
+        self._starts = tuple(
+            sorted({edge for interval in intervals for edge in (interval[1], nextafter(interval[2], inf))})
+        )
+        best: list[AcceptedInterval | None] = []
+        # Only a ranking gives a flight several intervals. Each then has a rank of its own, which time does not change.
+        ahead, begun = sorted(intervals, key=lambda interval: -interval[1]), list[tuple[float, AcceptedInterval]]()
         for start in self._starts:
             while ahead and ahead[-1][1] <= start:
                 heappush(begun, (ahead[-1][3], ahead.pop()))
@@ -33,8 +35,8 @@ class Wishlist:
     def standing(self, time: float) -> Standing | None:
         """Where the pair sorts in the carrier's list; None if it is not on the list."""
         stretch = bisect_right(self._starts, time) - 1
-        wish = self._best[stretch] if stretch >= 0 else None
-        return standing(wish, time) if wish else None
+        interval = self._best[stretch] if stretch >= 0 else None
+        return standing(interval, time) if interval else None
 
     def next_change(self, time: float) -> float:
         """Until then, no later slot ranks better than one at this time."""

@@ -7,7 +7,7 @@ from math import inf
 from fairslot.allocation.costs import GRACE_MINUTES, cost_per_minute
 from fairslot_schemas import Flight, Preferences
 
-Wish = tuple[str, float, float, float, float, float, float]
+AcceptedInterval = tuple[str, float, float, float, float, float, float]
 """(flight, earliest, latest, rank, tie, slope, deadline): a flight accepts the slots in an interval of time.
 
 At time t the pair ranks at max(rank, slope * (t - deadline)), lowest first, and then by t, `tie` and flight id.
@@ -15,8 +15,8 @@ That one form covers all three orders, and under each a later slot never ranks b
 """
 
 
-def wishes(flights: Mapping[str, Flight], preferences: Preferences | None) -> Iterator[Wish]:
-    """The wishes of one carrier for these flights of its own. Entries for any other flight are passed over."""
+def accepted_intervals(flights: Mapping[str, Flight], preferences: Preferences | None) -> Iterator[AcceptedInterval]:
+    """What one carrier accepts for these flights of its own. Entries for any other flight are passed over."""
     unnamed = dict(flights)
     if preferences:
         for rank, entry in enumerate(preferences.ranking):
@@ -43,7 +43,7 @@ def _seconds_allowed(max_delay: float) -> tuple[float, float]:
     return limit, max(limit - GRACE_MINUTES * 60, 0)
 
 
-def standing(wish: Wish, time: float) -> tuple[float, float, float, str] | None:
-    """Where the pair with a slot at this time sorts in its carrier's list; None if it is outside the wish."""
-    flight, earliest, latest, rank, tie, slope, deadline = wish
+def standing(interval: AcceptedInterval, time: float) -> tuple[float, float, float, str] | None:
+    """Where the pair with a slot at this time sorts in its carrier's list; None if it is outside the interval."""
+    flight, earliest, latest, rank, tie, slope, deadline = interval
     return (max(rank, slope * (time - deadline)), time, tie, flight) if earliest <= time <= latest else None

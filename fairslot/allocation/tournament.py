@@ -13,7 +13,7 @@ _ROUNDING = 1e-15
 """More than the relative error of a rank."""
 
 
-class Crowd:
+class Tournament:
     """Match 1 is the final. Match m is between the winners of 2m and 2m + 1, and the second half are the options."""
 
     def __init__(self) -> None:
