@@ -32,8 +32,8 @@ from fairslot.pipeline.broker import Broker
 from fairslot.pipeline.messages import to_log
 from fairslot.pipeline.reading import read
 from fairslot.pipeline.store import ALLOCATOR, FAIR_SHARE, Store
+from fairslot.replay.endpoints import Endpoints
 from fairslot.replay.planning import DayOptions
-from fairslot.replay.venue import Venue
 from fairslot.stack import Stack
 from fairslot_schemas import log, topics
 
@@ -48,7 +48,7 @@ async def replay(stack: Stack, broker: Broker) -> tuple[float, list[bytes]]:
     partition, key = broker.partition_of(scripts[0].fca), scripts[0].fca.encode()
     start = (await broker.end_offsets(topics.PROGRAM_LOG))[partition]
     began = time.perf_counter()
-    await play_through(scripts, times, Venue(stack.api, stack.manager_token, stack.kafka), None, replace=True)
+    await play_through(scripts, times, Endpoints(stack.api, stack.manager_token, stack.kafka), None, replace=True)
     took = time.perf_counter() - began
     return took, [
         each.value async for each in read(stack.settings, topics.PROGRAM_LOG, partition, start) if each.key == key

@@ -1,4 +1,4 @@
-"""Each kind of fault. One returns when it has struck and been lifted; the scene then waits for the recovery."""
+"""Each kind of fault. One returns when it has struck and been lifted; the experiment then waits for the recovery."""
 
 import asyncio
 import time
@@ -11,9 +11,9 @@ import psutil
 from aiokafka.admin import AIOKafkaAdminClient
 from redis.asyncio import Redis
 
+from chaos.experiment import Experiment
 from chaos.launcher import Trap
 from chaos.replica import Replica
-from chaos.scene import Scene
 from chaos.sites import SESSION_SECONDS, Embedded, Replicated, Site
 from chaos.waiting import BrokenPromiseError, late, until
 from fairslot.pipeline.reading import connection
@@ -26,39 +26,39 @@ STOP_SECONDS = 10
 """What Docker allows between SIGTERM and SIGKILL."""
 
 
-async def kill(scene: Scene[Replicated], service: str) -> None:
+async def kill(experiment: Experiment[Replicated], service: str) -> None:
     """One replica or both, wherever they happen to be."""
-    await asyncio.sleep(scene.chance.random())
-    victims = scene.chance.sample(scene.site.of(service), scene.chance.randint(1, 2))
+    await asyncio.sleep(experiment.chance.random())
+    victims = experiment.chance.sample(experiment.site.of(service), experiment.chance.randint(1, 2))
     processes = [replica.process for replica in victims]
     for process in processes:
         process.kill()
     await until(f"{service} ends", lambda: not any(process.is_alive() for process in processes))
 
 
-async def crash(step: str, scene: Scene[Replicated], service: str) -> None:
-    (trap := Trap(scene.site.folder, service, step)).arm(SIGKILL)
+async def crash(step: str, experiment: Experiment[Replicated], service: str) -> None:
+    (trap := Trap(experiment.site.folder, service, step)).arm(SIGKILL)
     await until(f"{service} comes to the step {step}", lambda: not trap.is_armed())
 
 
-async def terminate(scene: Scene[Replicated], service: str) -> None:
-    replica = scene.chance.choice(scene.site.of(service))
+async def terminate(experiment: Experiment[Replicated], service: str) -> None:
+    replica = experiment.chance.choice(experiment.site.of(service))
     process = replica.process
     replica.send(SIGTERM)
-    scene.timings["to stop on SIGTERM"].append(
+    experiment.timings["to stop on SIGTERM"].append(
         await until(f"{service} stops on SIGTERM", lambda: not process.is_alive(), STOP_SECONDS)
     )
     if process.exitcode != 0:
         raise BrokenPromiseError(f"{service} ended with status {process.exitcode} on SIGTERM")
 
 
-async def pause(scene: Scene[Replicated], service: str) -> None:
+async def pause(experiment: Experiment[Replicated], service: str) -> None:
     """It sleeps with a record in hand, and wakes to find that the other replica has long gone past it."""
-    Trap(scene.site.folder, service, "after-reading").arm(SIGSTOP)
-    await until(f"{service} pauses", lambda: any(map(_is_paused, scene.site.of(service))))
+    Trap(experiment.site.folder, service, "after-reading").arm(SIGSTOP)
+    await until(f"{service} pauses", lambda: any(map(_is_paused, experiment.site.of(service))))
     await asyncio.sleep(SESSION_SECONDS)
-    await scene.progress()
-    for replica in scene.site.of(service):
+    await experiment.progress()
+    for replica in experiment.site.of(service):
         replica.send(SIGCONT)
 
 
@@ -83,11 +83,11 @@ async def _away(site: Replicated, server: str, sign: Signals) -> AsyncIterator[N
     await until(f"{server} is back", partial(asyncio.to_thread, child.is_ready))
 
 
-async def _expect_503(scene: Scene[Replicated], server: str) -> None:
+async def _expect_503(experiment: Experiment[Replicated], server: str) -> None:
     """Of every collector: for a change from the first moment, and for a read once that has been refused."""
 
     async def expect(api: str) -> None:
-        async with scene.api.probe(api) as probe:
+        async with experiment.api.probe(api) as probe:
             for method, path in (("POST", "programs/NOWHERE/compressions"), ("GET", "programs")):
                 began = time.monotonic()
                 while (status := (await probe.once(api, method, path)).status_code) == 200 and method == "GET":
@@ -96,28 +96,28 @@ async def _expect_503(scene: Scene[Replicated], server: str) -> None:
                     await asyncio.sleep(0.1)
                 if status != 503:
                     raise BrokenPromiseError(f"{method} {path} was answered {status} while {server} was away")
-                scene.timings[f"to a 503 without {server}"].append(took := time.monotonic() - began)
+                experiment.timings[f"to a 503 without {server}"].append(took := time.monotonic() - began)
                 if took > PROMPT_SECONDS:
                     raise late(f"a 503 for {method} {path} without {server}", PROMPT_SECONDS)
 
-    await asyncio.gather(*map(expect, scene.site.apis))
+    await asyncio.gather(*map(expect, experiment.site.apis))
 
 
-async def restart_broker(scene: Scene[Replicated]) -> None:
-    async with _away(scene.site, "kafka-1", scene.chance.choice([SIGKILL, SIGKILL, SIGTERM])):
-        await _expect_503(scene, "Kafka")
-        await asyncio.gather(*(terminate(scene, name) for name in scene.chance.sample(SERVICES, 2)))
+async def restart_broker(experiment: Experiment[Replicated]) -> None:
+    async with _away(experiment.site, "kafka-1", experiment.chance.choice([SIGKILL, SIGKILL, SIGTERM])):
+        await _expect_503(experiment, "Kafka")
+        await asyncio.gather(*(terminate(experiment, name) for name in experiment.chance.sample(SERVICES, 2)))
 
 
-async def freeze(server: str, name: str, scene: Scene[Replicated]) -> None:
+async def freeze(server: str, name: str, experiment: Experiment[Replicated]) -> None:
     """As behind a broken network: its connections stay open, and it says nothing."""
-    async with _away(scene.site, server, SIGSTOP):
-        await _expect_503(scene, name)
+    async with _away(experiment.site, server, SIGSTOP):
+        await _expect_503(experiment, name)
 
 
-async def restart_redis(scene: Scene[Replicated]) -> None:
-    async with _away(scene.site, "redis", scene.chance.choice([SIGKILL, SIGTERM])):
-        await _expect_503(scene, "Redis")
+async def restart_redis(experiment: Experiment[Replicated]) -> None:
+    async with _away(experiment.site, "redis", experiment.chance.choice([SIGKILL, SIGTERM])):
+        await _expect_503(experiment, "Redis")
 
 
 async def _tell_redis(site: Site, command: str) -> bool:
@@ -125,56 +125,56 @@ async def _tell_redis(site: Site, command: str) -> bool:
         return bool(await redis.execute_command(command))  # type: ignore[no-untyped-call]
 
 
-async def wipe_redis_in_silence(scene: Scene[Replicated]) -> None:
-    async with scene.silence():
-        await _tell_redis(scene.site, "FLUSHALL")
-        took = await until("Redis is whole after a wipe", scene.is_settled, REBUILD_SECONDS)
-        scene.timings["to rebuild a wiped Redis"].append(took)
-        await scene.audit.check_redis()
+async def wipe_redis_in_silence(experiment: Experiment[Replicated]) -> None:
+    async with experiment.silence():
+        await _tell_redis(experiment.site, "FLUSHALL")
+        took = await until("Redis is whole after a wipe", experiment.is_settled, REBUILD_SECONDS)
+        experiment.timings["to rebuild a wiped Redis"].append(took)
+        await experiment.audit.check_redis()
 
 
-async def wipe_redis(scene: Scene[Replicated]) -> None:
-    await _tell_redis(scene.site, "FLUSHALL")
+async def wipe_redis(experiment: Experiment[Replicated]) -> None:
+    await _tell_redis(experiment.site, "FLUSHALL")
 
 
-async def rewind_redis(scene: Scene[Replicated]) -> None:
+async def rewind_redis(experiment: Experiment[Replicated]) -> None:
     """It comes back from a snapshot that is older than a revocation, and no allocator is there to mend that."""
-    site, dump = scene.site, scene.site.folder / "redis" / "dump.rdb"
+    site, dump = experiment.site, experiment.site.folder / "redis" / "dump.rdb"
     await until("Redis takes a snapshot", partial(_tell_redis, site, "SAVE"))
     snapshot = dump.read_bytes()
-    await scene.progress()
-    token = await scene.negotiators[0].revoke()
-    await _expect_refusal(scene, token)
+    await experiment.progress()
+    token = await experiment.negotiators[0].revoke()
+    await _expect_refusal(experiment, token)
     async with _away(site, "redis", SIGKILL):
         dump.write_bytes(snapshot)
         for replica in site.of(ALLOCATOR):
             replica.send(SIGSTOP)
         # One collector has seen the revocation. The other starts afresh.
-        process = scene.chance.choice(site.of(COLLECTOR)).process
+        process = experiment.chance.choice(site.of(COLLECTOR)).process
         process.kill()
         process.join()
     for _ in range(15):
-        await _expect_refusal(scene, token)
+        await _expect_refusal(experiment, token)
         await asyncio.sleep(0.1)
     for replica in site.of(ALLOCATOR):
         replica.send(SIGCONT)
 
 
-async def _expect_refusal(scene: Scene[Replicated], token: str) -> None:
-    for api in scene.site.apis:
-        await until("the collector listens", partial(scene.api.answers, f"{api}/livez"))
-        async with scene.api.probe(api) as probe:
+async def _expect_refusal(experiment: Experiment[Replicated], token: str) -> None:
+    for api in experiment.site.apis:
+        await until("the collector listens", partial(experiment.api.answers, f"{api}/livez"))
+        async with experiment.api.probe(api) as probe:
             if (status := (await probe.once(api, "GET", "me", token)).status_code) not in (401, 503):
                 raise BrokenPromiseError(f"a revoked token was answered {status}")
 
 
-async def kill_one_of_three(scene: Scene[Replicated]) -> None:
+async def kill_one_of_three(experiment: Experiment[Replicated]) -> None:
     """The programs must go on while it is dead."""
-    async with _away(scene.site, f"kafka-{scene.chance.randint(1, 3)}", SIGKILL):
+    async with _away(experiment.site, f"kafka-{experiment.chance.randint(1, 3)}", SIGKILL):
         began = time.monotonic()
-        await scene.progress()
-        scene.timings["to go on without one broker of three"].append(time.monotonic() - began)
-    await until("every partition has three copies again", partial(_is_in_sync, scene.site))
+        await experiment.progress()
+        experiment.timings["to go on without one broker of three"].append(time.monotonic() - began)
+    await until("every partition has three copies again", partial(_is_in_sync, experiment.site))
 
 
 async def _is_in_sync(site: Site) -> bool:
@@ -186,12 +186,12 @@ async def _is_in_sync(site: Site) -> bool:
         await admin.close()
 
 
-async def kill_everything(scene: Scene[Embedded]) -> None:
-    await asyncio.sleep(scene.chance.random())
-    children = psutil.Process(scene.site.pid_of("up")).children(recursive=True)
-    scene.site.servers.stop(["up"], SIGKILL)
+async def kill_everything(experiment: Experiment[Embedded]) -> None:
+    await asyncio.sleep(experiment.chance.random())
+    children = psutil.Process(experiment.site.pid_of("up")).children(recursive=True)
+    experiment.site.servers.stop(["up"], SIGKILL)
     await until("no child outlives `fairslot up`", lambda: not any(map(_lives, children)), STOP_SECONDS)
-    await scene.site.start()
+    await experiment.site.start()
 
 
 def _lives(process: psutil.Process) -> bool:

@@ -13,9 +13,9 @@ from typing import Any
 import httpx
 from pydantic_core import to_json
 
+from chaos.experiment import Experiment
 from chaos.odd_records import CODECS, send_raw
 from chaos.player import MINUTE, START, Player
-from chaos.scene import Scene
 from chaos.sites import Replicated
 from chaos.waiting import BrokenPromiseError
 from fairslot.negotiation.limits import ENTRY_BYTES, RESERVE_BYTES
@@ -205,15 +205,17 @@ LARGE = _named(bytes_and_values, flights_and_slots, carriers, rankings)
 ODD = _named(odd_headers, useless_records, lists_out_of_order)
 
 
-async def send(scene: Scene[Replicated], name: str) -> None:
-    async with _program(scene) as player:
-        await {**LIMITS, **LARGE, **ODD}[name](player, scene.site)
+async def send(experiment: Experiment[Replicated], name: str) -> None:
+    async with _program(experiment) as player:
+        await {**LIMITS, **LARGE, **ODD}[name](player, experiment.site)
 
 
 @asynccontextmanager
-async def _program(scene: Scene[Replicated]) -> AsyncIterator[Player]:
-    async with scene.one_input_at_a_time:
-        player = Player(f"INPUT{secrets.token_hex(4)}", scene.api, scene.broker, scene.ledger, scene.chance)
+async def _program(experiment: Experiment[Replicated]) -> AsyncIterator[Player]:
+    async with experiment.one_input_at_a_time:
+        player = Player(
+            f"INPUT{secrets.token_hex(4)}", experiment.api, experiment.broker, experiment.ledger, experiment.chance
+        )
         await player.list("full", _fleet("A", 1))
         _expect(200, await player.ask("plan", "PUT", "", PLAN))
         yield player

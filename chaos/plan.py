@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from chaos import faults, inputs
+from chaos.experiment import WORKERS
 from chaos.launcher import STEPS
-from chaos.scene import WORKERS
 from chaos.sites import Embedded, Replicated, Site, ThreeBrokers
 from fairslot.stack.stack import SERVICES
 
@@ -16,7 +16,7 @@ from fairslot.stack.stack import SERVICES
 class Fault:
     kind: str
     strike: Callable[..., Awaitable[None]]
-    """Takes the scene; and one of `services`, if there are any. For inputs, those name the input."""
+    """Takes the experiment; and one of `services`, if there are any. For inputs, those name the input."""
     weight: float
     services: Sequence[str] = ()
     site: type[Site] = Replicated

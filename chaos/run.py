@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from chaos.experiment import Experiment, running
 from chaos.plan import Fault
-from chaos.scene import Scene, staged
 from chaos.sites import Replicated, Site
 from chaos.waiting import STUCK_SECONDS, BrokenPromiseError, causes, until
 from fairslot.errors import UnavailableError
@@ -36,16 +36,16 @@ class Report:
     unfinished: list[str] = field(default_factory=list)
     """Where the harness could not go on, and why. Such a deployment was not audited."""
 
-    def add(self, scene: Scene[Any]) -> None:
-        self.inputs += scene.ledger.kinds()
-        self.events += scene.audit.events
-        self.repeats += scene.audit.repeats
-        for what, seconds in scene.timings.items():
+    def add(self, experiment: Experiment[Any]) -> None:
+        self.inputs += experiment.ledger.kinds()
+        self.events += experiment.audit.events
+        self.repeats += experiment.audit.repeats
+        for what, seconds in experiment.timings.items():
             self.seconds[what] += seconds
 
-    def add_exits(self, scene: Scene[Any]) -> None:
-        """Of a scene that failed too, as they may be why."""
-        self.gave_up.update(words for replica in scene.site.replicas for words in replica.last_words)
+    def add_exits(self, experiment: Experiment[Any]) -> None:
+        """Of an experiment that failed too, as they may be why."""
+        self.gave_up.update(words for replica in experiment.site.replicas for words in replica.last_words)
 
 
 @dataclass
@@ -90,18 +90,20 @@ class Run:
 
         async with asyncio.timeout(None) as watchdog:
             begin("while starting")
-            async with staged(kind(self.folder / name, self.acknowledge_early), f"{self.seed} {name}") as scene:
+            async with running(kind(self.folder / name, self.acknowledge_early), f"{self.seed} {name}") as experiment:
                 try:
                     for fault in faults:
                         self.report.faults[fault.kind] += 1
                         self.say(f"{self.report.faults.total():4} {fault} ({name})")
                         begin(f"in fault {self.report.faults.total()} ({fault})")
-                        await _strike(scene, fault)
+                        await _strike(experiment, fault)
                     begin("in the audit")
-                    await until("every FCA has had a whole program", lambda: all(n.programs for n in scene.negotiators))
+                    await until(
+                        "every FCA has had a whole program", lambda: all(n.programs for n in experiment.negotiators)
+                    )
                 finally:
-                    self.report.add_exits(scene)
-        self.report.add(scene)
+                    self.report.add_exits(experiment)
+        self.report.add(experiment)
 
     def _fail(self, name: str, error: BaseException) -> None:
         place = f"{name}, {self._doing[name]}"
@@ -116,9 +118,9 @@ class Run:
             self.say(f"UNFINISHED on {place}:\n{''.join(traceback.format_exception(error))}")
 
 
-async def _strike(scene: Scene[Any], fault: Fault) -> None:
+async def _strike(experiment: Experiment[Any], fault: Fault) -> None:
     began = time.monotonic()
     targets: list[tuple[str, ...]] = [(service,) for service in fault.services] or [()]
-    await asyncio.gather(*(fault.strike(scene, *target) for target in targets))
-    await scene.recovery()
-    scene.timings[f"{fault.kind}, until all is well"].append(time.monotonic() - began)
+    await asyncio.gather(*(fault.strike(experiment, *target) for target in targets))
+    await experiment.recovery()
+    experiment.timings[f"{fault.kind}, until all is well"].append(time.monotonic() - began)

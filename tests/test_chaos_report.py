@@ -1,4 +1,4 @@
-"""The fault harness ends with a report, whatever ends it. Its scenes are stand-ins here, so no server starts."""
+"""The fault harness ends with a report, whatever ends it. Its experiments are stand-ins here, so no server starts."""
 
 import asyncio
 import json
@@ -23,7 +23,7 @@ from chaos.waiting import BrokenPromiseError
 
 
 @asynccontextmanager
-async def empty_scene(site, seed):
+async def empty_experiment(site, seed):
     audit, timings = SimpleNamespace(events=0, repeats=0), defaultdict(list)
     async with asyncio.TaskGroup():
         yield mock.AsyncMock(site=site, audit=audit, timings=timings, ledger=Ledger(), negotiators=[])
@@ -34,7 +34,7 @@ def chaos(monkeypatch, tmp_path, capfd):
     """Runs the command on one fault, in a process of its own. Gives the exit status and what was printed."""
 
     def outcome(strike, *flags):
-        monkeypatch.setattr(run, "staged", empty_scene)
+        monkeypatch.setattr(run, "running", empty_experiment)
         monkeypatch.setattr(command, "plan", lambda *_: [Fault("odd", strike, 1)])
         monkeypatch.setattr(sys, "argv", ["chaos", "--folder", str(tmp_path), *flags])
         process = multiprocessing.get_context("fork").Process(target=command.main, daemon=True)
@@ -46,7 +46,7 @@ def chaos(monkeypatch, tmp_path, capfd):
 
 
 def raising(error):
-    async def strike(scene):
+    async def strike(experiment):
         raise error from ConnectionResetError("reset by peer")
 
     return strike
@@ -77,7 +77,7 @@ def test_any_other_exception_is_reported_with_its_fault_and_its_cause(chaos, err
 
 
 def test_a_fault_that_hangs_is_given_up(chaos, monkeypatch):
-    async def hang(scene):
+    async def hang(experiment):
         await asyncio.Event().wait()
 
     monkeypatch.setattr(run, "HUNG_SECONDS", 0.05)
@@ -87,7 +87,7 @@ def test_a_fault_that_hangs_is_given_up(chaos, monkeypatch):
 
 @pytest.mark.parametrize("sign", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_ends_the_run_with_a_report(chaos, sign):
-    async def interrupt(scene):
+    async def interrupt(experiment):
         signal.raise_signal(sign)
 
     status, printed = chaos(interrupt)

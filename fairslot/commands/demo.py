@@ -18,9 +18,9 @@ from fairslot.formats.options import ReadOptions
 from fairslot_schemas import Allocation, Scenario
 
 if TYPE_CHECKING:
+    from fairslot.replay.endpoints import Endpoints
     from fairslot.replay.playback import Playback
     from fairslot.replay.script import Script
-    from fairslot.replay.venue import Venue
 
 commands = typer.Typer()
 
@@ -40,26 +40,26 @@ def demo(
 ) -> None:
     """Take a real day in New York through Kafka, Redis and the four services. Needs no Docker and no Java."""
     from fairslot.replay.demo import FCA, PLAN, demo_script
-    from fairslot.replay.venue import open_venue
+    from fairslot.replay.endpoints import open_stack
 
     exit_on_signals(0 if serve else 130)
     flights = read_through(demo_day(), FCA, ReadOptions(), with_delays=True).flights
     carriers = sorted({flight.carrier for flight in flights if PLAN.covers(flight)})
     if carrier.upper() not in carriers:
         raise InputError(f"--carrier {quote(carrier)} is not one of {', '.join(carriers)}")
-    with open_venue(None, port, stderr.print) as venue:
+    with open_stack(None, port, stderr.print) as endpoints:
         human = carrier.upper() if serve else None
-        asyncio.run(_run(demo_script(flights, seed), venue, human, replace=replace, as_json=as_json))
+        asyncio.run(_run(demo_script(flights, seed), endpoints, human, replace=replace, as_json=as_json))
 
 
-async def _run(script: "Script", venue: "Venue", human: str | None, *, replace: bool, as_json: bool) -> None:
+async def _run(script: "Script", endpoints: "Endpoints", human: str | None, *, replace: bool, as_json: bool) -> None:
     from fairslot.replay.day import steps
     from fairslot.replay.delivery import collect
     from fairslot.replay.demo import DRAW_AT, FIRST_LIST, drawn_scenario
-    from fairslot.replay.playback import assemble, begin, play
+    from fairslot.replay.playback import begin, connect, play
 
-    async with assemble(venue) as cast:
-        (playback,) = await begin([script], cast, replace=replace)
+    async with connect(endpoints) as clients:
+        (playback,) = await begin([script], clients, replace=replace)
         *before, _ = steps(FIRST_LIST, DRAW_AT)
         stderr.print(f"Publishing a flight list for every five minutes from {FIRST_LIST:%H:%M}Z to {DRAW_AT:%H:%M}Z")
         await play([playback], before, None)
@@ -70,9 +70,9 @@ async def _run(script: "Script", venue: "Venue", human: str | None, *, replace: 
 
         links = {}
         if human:
-            token = await cast.manager.issue_token(human)
-            links = {"api": venue.api, "console": venue.console(), "carrier_console": venue.console(token)}
-            links |= {"manager_token": venue.token, "carrier": human, "carrier_token": token}
+            token = await clients.manager.issue_token(human)
+            links = {"api": endpoints.api, "console": endpoints.console(), "carrier_console": endpoints.console(token)}
+            links |= {"manager_token": endpoints.token, "carrier": human, "carrier_token": token}
         if as_json:
             print_json({"scenario": scenario.model_dump(exclude_none=True), "allocation": allocation} | links)
         else:
@@ -82,7 +82,7 @@ async def _run(script: "Script", venue: "Venue", human: str | None, *, replace: 
         if human:
             await _serve(playback, human)
         # A running stack is left with no open program, so that the demo can run there again.
-        await cast.manager.cancel(script.fca)
+        await clients.manager.cancel(script.fca)
 
 
 async def _serve(playback: "Playback", human: str) -> None:
@@ -98,7 +98,7 @@ async def _serve(playback: "Playback", human: str) -> None:
                 await playback.advance(now)
 
     script = playback.script
-    await together([keep_time(), Bots(playback.cast, script.fca, script.model, human).run()])
+    await together([keep_time(), Bots(playback.clients, script.fca, script.model, human).run()])
 
 
 def _invitation(links: dict[str, str]) -> str:

@@ -25,8 +25,8 @@ from fairslot.replay.planning import DayOptions
 
 if TYPE_CHECKING:
     from fairslot.replay.delivery import Delivery, Replay
+    from fairslot.replay.endpoints import Endpoints
     from fairslot.replay.script import Script
-    from fairslot.replay.venue import Venue
 
 commands = typer.Typer()
 
@@ -61,7 +61,7 @@ def replay(
 
     It uses the stack that FAIRSLOT_API and FAIRSLOT_TOKEN name, or else starts one.
     """
-    from fairslot.replay.venue import open_venue
+    from fairslot.replay.endpoints import open_stack
 
     form = choose_format(form, output, as_json, file, options.airports, *program.preferences or ())
     if output and (output.is_dir() or not output.parent.is_dir()):
@@ -70,10 +70,10 @@ def replay(
         raise InputError(f"--speed {speed:g} must be at least 1, which is real time; leave it out to go flat out")
     exit_on_signals(130)
     scripts, times = day.scripts(file, fcas or [], seed, options, program)
-    with open_venue(data_dir, port, stderr.print) as venue:
-        if speed and venue.is_embedded:
-            stderr.print(f"Watch it at {venue.console()}", soft_wrap=True)
-        result = asyncio.run(play_through(scripts, times, venue, speed, replace))
+    with open_stack(data_dir, port, stderr.print) as endpoints:
+        if speed and endpoints.is_embedded:
+            stderr.print(f"Watch it at {endpoints.console()}", soft_wrap=True)
+        result = asyncio.run(play_through(scripts, times, endpoints, speed, replace))
     if form == "slot-list":
         deliver("".join(slot_list(each.allocation, each.flights) for each in result.programs), output)
     elif form:
@@ -84,14 +84,14 @@ def replay(
 
 
 async def play_through(
-    scripts: Sequence["Script"], times: Sequence[datetime], venue: "Venue", speed: float | None, replace: bool
+    scripts: Sequence["Script"], times: Sequence[datetime], endpoints: "Endpoints", speed: float | None, replace: bool
 ) -> "Replay":
     from fairslot.replay.delivery import Replay, collect
-    from fairslot.replay.playback import assemble, begin, play
+    from fairslot.replay.playback import begin, connect, play
 
     columns = TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
-    async with assemble(venue) as cast:
-        playbacks = await begin(scripts, cast, replace=replace)
+    async with connect(endpoints) as clients:
+        playbacks = await begin(scripts, clients, replace=replace)
         with Progress(*columns, console=stderr, disable=not stderr.is_terminal) as progress:
             task = progress.add_task("Flight lists", total=len(times))
 

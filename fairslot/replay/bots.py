@@ -9,8 +9,8 @@ from typing import NoReturn
 from fairslot.allocation.cost_model import CostModel
 from fairslot.client import RefusedError
 from fairslot.errors import UnavailableError
-from fairslot.replay.desk import Desk
-from fairslot.replay.playback import Cast
+from fairslot.replay.playback import Clients
+from fairslot.replay.strategy import Strategy
 from fairslot_schemas import Preferences
 from fairslot_schemas.positions import Position
 from fairslot_schemas.requests import Offer
@@ -22,8 +22,8 @@ OFFERS_WEIGHED = 50
 class Bots:
     """The API shows no carrier another's offers. Here the bots are shown them, as a broker would do."""
 
-    def __init__(self, cast: Cast, fca: str, model: CostModel, human: str) -> None:
-        self._cast, self._fca, self._model, self._human = cast, fca, model, human
+    def __init__(self, clients: Clients, fca: str, model: CostModel, human: str) -> None:
+        self._clients, self._fca, self._model, self._human = clients, fca, model, human
         self._chance = Random(model.seed)
 
     async def run(self) -> NoReturn:
@@ -35,32 +35,32 @@ class Bots:
 
     async def take_turn(self) -> None:
         """At most one change: the human's offers come first, and then a trade or a substitution by chance."""
-        status = await self._cast.manager.status(self._fca)
+        status = await self._clients.manager.status(self._fca)
         if status.stage == "none":
             return
         for code in sorted({*status.carriers} - {*status.submitted, self._human}):
-            carrier = await self._cast.carrier(code)
+            carrier = await self._clients.carrier(code)
             own = [each.flight for each in await carrier.flights(self._fca)]
             await carrier.submit(self._fca, self._model.preferences(own).get(code, Preferences()))
         if status.stage != "allocated":
             return
-        desks = {code: await self._desk(code) for code in status.carriers}
-        human = desks.pop(self._human, None)
-        bots = self._chance.sample(list(desks.values()), len(desks))
+        strategies = {code: await self._strategy(code) for code in status.carriers}
+        human = strategies.pop(self._human, None)
+        bots = self._chance.sample(list(strategies.values()), len(strategies))
         if human and await self._answer(human, bots):
             return
         if not (self._chance.random() < 0.5 and await self._trade(bots)):
             await self._substitute(bots)
 
-    async def _desk(self, code: str) -> Desk:
-        carrier = await self._cast.carrier(code)
+    async def _strategy(self, code: str) -> Strategy:
+        carrier = await self._clients.carrier(code)
         position = await carrier.position(self._fca)
         # A bot's offers are made to clear at once, so one that is still open has missed its moment.
         for offer in position.offers if code != self._human else ():
             position = await carrier.retract(self._fca, offer.id)
-        return Desk(position, await carrier.flights(self._fca), self._model)
+        return Strategy(position, await carrier.flights(self._fca), self._model)
 
-    async def _answer(self, human: Desk, bots: list[Desk]) -> bool:
+    async def _answer(self, human: Strategy, bots: list[Strategy]) -> bool:
         for offer in human.position.offers:
             for bot in bots:
                 if answer := bot.answer(offer, human):
@@ -68,7 +68,7 @@ class Bots:
                     return True
         return False
 
-    async def _trade(self, bots: list[Desk]) -> bool:
+    async def _trade(self, bots: list[Strategy]) -> bool:
         for maker in bots:
             for offer in islice(maker.offers(self._chance), OFFERS_WEIGHED):
                 for taker in bots:
@@ -78,16 +78,16 @@ class Bots:
                         return True
         return False
 
-    async def _substitute(self, bots: list[Desk]) -> None:
+    async def _substitute(self, bots: list[Strategy]) -> None:
         for bot in bots:
             if bot.flights and (moves := bot.substitution(urgent=self._chance.choice(list(bot.flights)))):
-                carrier = await self._cast.carrier(bot.position.carrier)
+                carrier = await self._clients.carrier(bot.position.carrier)
                 await carrier.substitute(self._fca, moves, revision=bot.position.revision)
                 return
 
-    async def _offer(self, desk: Desk, offer: Offer) -> Position:
-        down, up, carrier = offer.later, offer.earlier, await self._cast.carrier(desk.position.carrier)
-        seen = desk.position.revision
+    async def _offer(self, strategy: Strategy, offer: Offer) -> Position:
+        down, up, carrier = offer.later, offer.earlier, await self._clients.carrier(strategy.position.carrier)
+        seen = strategy.position.revision
         return await carrier.offer(
             self._fca, later=down.flight, until=down.latest, earlier=up.flight, by=up.latest, revision=seen
         )

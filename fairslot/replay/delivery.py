@@ -54,7 +54,7 @@ class Replay(Output):
 
 
 async def collect(playback: Playback) -> Delivery:
-    fca, manager = playback.script.fca, playback.cast.manager
+    fca, manager = playback.script.fca, playback.clients.manager
     # A position gives no prices, so those and the names of the carriers come from the manager.
     terms, plan = await manager.allocation(fca), (await manager.status(fca)).plan
     told = await together(_read_topic(playback, code) for code in sorted(terms.carriers))
@@ -91,9 +91,9 @@ def _accounts(positions: list[Position]) -> dict[str, Account]:
 async def _read_topic(playback: Playback, code: str) -> list[Position]:
     """The carrier's events from the draw on. A topic has no end, so the API says which event to stop at."""
     assert playback.draw, "the program is drawn before its results are read"
-    fca, carrier = playback.script.fca, await playback.cast.carrier(code)
+    fca, carrier = playback.script.fca, await playback.clients.carrier(code)
     final, events = await carrier.position(fca), []
-    stream = carrier.events(fca, after=playback.draw.revision - 1, kafka=playback.cast.venue.kafka)
+    stream = carrier.events(fca, after=playback.draw.revision - 1, kafka=playback.clients.endpoints.kafka)
     try:
         async with asyncio.timeout(PATIENCE_SECONDS), aclosing(stream):
             async for position in stream:

@@ -13,8 +13,8 @@ from fairslot.client import Carrier, Manager, RefusedError
 from fairslot.errors import InputError, UnavailableError
 from fairslot.files.report import naming
 from fairslot.replay.day import STEP
+from fairslot.replay.endpoints import Endpoints
 from fairslot.replay.script import Script
-from fairslot.replay.venue import Venue
 from fairslot_schemas import Flight, FlightList, Preferences
 from fairslot_schemas.positions import LiveAllocation
 from fairslot_schemas.views import ProgramStatus
@@ -26,35 +26,35 @@ LIVE_FEED = timedelta(hours=1)
 """A list issued this near to the wall clock is taken to be live, and no replay's."""
 
 
-class Cast:
+class Clients:
     """The manager's connection, and one for each carrier."""
 
-    def __init__(self, venue: Venue, manager: Manager, exits: AsyncExitStack) -> None:
-        self.venue, self.manager, self._exits = venue, manager, exits
+    def __init__(self, endpoints: Endpoints, manager: Manager, exits: AsyncExitStack) -> None:
+        self.endpoints, self.manager, self._exits = endpoints, manager, exits
         self._carriers: dict[str, Carrier] = {}
 
     async def carrier(self, code: str) -> Carrier:
         if code not in self._carriers:
             token = await self.manager.issue_token(code)
-            self._carriers[code] = await self._exits.enter_async_context(Carrier(self.venue.api, token))
+            self._carriers[code] = await self._exits.enter_async_context(Carrier(self.endpoints.api, token))
         return self._carriers[code]
 
 
 @asynccontextmanager
-async def assemble(venue: Venue) -> AsyncIterator[Cast]:
+async def connect(endpoints: Endpoints) -> AsyncIterator[Clients]:
     async with AsyncExitStack() as exits:
         # A wrong address should be told at once, and an outage in mid-day waited out.
-        async with Manager(venue.api, venue.token, patience=3) as first:
+        async with Manager(endpoints.api, endpoints.token, patience=3) as first:
             if code := (await first.whoami()).carrier:
                 raise InputError(f"FAIRSLOT_TOKEN is the token of carrier {code!r}; this needs the manager's")
-        yield Cast(venue, await exits.enter_async_context(Manager(venue.api, venue.token)), exits)
+        yield Clients(endpoints, await exits.enter_async_context(Manager(endpoints.api, endpoints.token)), exits)
 
 
 class Playback:
     """One FCA's way through its script."""
 
-    def __init__(self, script: Script, cast: Cast) -> None:
-        self.script, self.cast = script, cast
+    def __init__(self, script: Script, clients: Clients) -> None:
+        self.script, self.clients = script, clients
         self.listed: list[Flight] = []
         self.submitted: dict[str, Preferences] = {}
         self.draw: LiveAllocation | None = None
@@ -66,7 +66,7 @@ class Playback:
 
     async def require_vacant(self) -> None:
         """An FCA is vacant if it has no live feed, and no program whose window is still to end."""
-        status = await _if_any(self.cast.manager.status(self.script.fca))
+        status = await _if_any(self.clients.manager.status(self.script.fca))
         if status is None:
             return
         if status.plan and not (status.issued_at and status.plan.end <= status.issued_at):
@@ -82,7 +82,7 @@ class Playback:
 
         In a hurry the list is a delta, and nobody else is taken to have moved a flight since the last.
         """
-        script, manager = self.script, self.cast.manager
+        script, manager = self.script, self.clients.manager
         is_live = script.draw_at <= now < script.plan.end + STEP
         if self.draw and is_live and not in_a_hurry:
             self._in_force = await _if_any(manager.allocation(script.fca))
@@ -104,7 +104,7 @@ class Playback:
             await self._manage(now)
 
     async def _manage(self, now: datetime) -> None:
-        script, manager = self.script, self.cast.manager
+        script, manager = self.script, self.clients.manager
         rates = script.dialled(now)
         if rates or script.is_due(script.revise_every, now):
             await self._submit()
@@ -129,14 +129,14 @@ class Playback:
         }
 
         async def submit(code: str) -> None:
-            await (await self.cast.carrier(code)).submit(self.script.fca, news[code])
+            await (await self.clients.carrier(code)).submit(self.script.fca, news[code])
 
         await together(map(submit, news))
         self.submitted |= news
 
     async def wait_for_list(self, issued_at: datetime, *, allocation: bool = False) -> None:
         """With `allocation`, it also learns what the list has made of the allocation in force."""
-        fca, manager, clock, pause = self.script.fca, self.cast.manager, asyncio.get_running_loop().time, 0.002
+        fca, manager, clock, pause = self.script.fca, self.clients.manager, asyncio.get_running_loop().time, 0.002
         reached, give_up_at = None, clock() + PATIENCE_SECONDS
         while True:
             await asyncio.sleep(pause := min(2 * pause, 0.1))
@@ -157,13 +157,13 @@ class Playback:
                 )
 
 
-async def begin(scripts: Sequence[Script], cast: Cast, *, replace: bool) -> list[Playback]:
+async def begin(scripts: Sequence[Script], clients: Clients, *, replace: bool) -> list[Playback]:
     """Starts each FCA's clock over, once it is sure that all of them may be."""
-    playbacks = [Playback(script, cast) for script in scripts]
+    playbacks = [Playback(script, clients) for script in scripts]
     for playback in () if replace else playbacks:
         await playback.require_vacant()
     for script in scripts:
-        await cast.manager.cancel(script.fca, forget_flights=True)
+        await clients.manager.cancel(script.fca, forget_flights=True)
     return playbacks
 
 

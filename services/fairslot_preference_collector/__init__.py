@@ -1,1 +1,1 @@
-"""Preference collector: the HTTP door to the pipeline."""
+"""Preference collector: the HTTP API of the pipeline."""

@@ -9,9 +9,9 @@ from fastapi.responses import JSONResponse
 from fastapi.security import HTTPBearer
 from starlette.routing import Match, Mount
 
+from fairslot_preference_collector.admission import AdmissionMiddleware
 from fairslot_preference_collector.collector import Collector
 from fairslot_preference_collector.console import mount_console
-from fairslot_preference_collector.door import Door
 from fairslot_preference_collector.routes import audit, carrier, events, health, manager, programs, tokens
 from fairslot_schemas.base import describe_faults
 from fairslot_schemas.views import Problem
@@ -45,7 +45,7 @@ def create_app(collector: Collector) -> FastAPI:
     responses: dict[int | str, dict[str, Any]] = {
         status: {"model": Problem, "description": meaning} for status, meaning in REFUSALS.items()
     }
-    # The door checks the token before the body is read. This only puts the scheme in the OpenAPI document.
+    # The middleware checks the token before the body is read. This only puts the scheme in the OpenAPI document.
     v1 = APIRouter(prefix="/v1", responses=responses, dependencies=[Security(HTTPBearer(auto_error=False))])
     # In the order of their hurry, as FastAPI tries each route in turn.
     for module in (manager, carrier, programs, tokens, audit, events):
@@ -53,7 +53,7 @@ def create_app(collector: Collector) -> FastAPI:
     app.include_router(v1)
     app.include_router(health.router)
     mount_console(app)
-    app.add_middleware(Door, collector=collector)
+    app.add_middleware(AdmissionMiddleware, collector=collector)
     return app
 
 

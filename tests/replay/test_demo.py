@@ -11,8 +11,8 @@ import pytest
 from fairslot.allocation.cost_model import CostModel
 from fairslot.client import Carrier
 from fairslot.replay.bots import Bots
-from fairslot.replay.playback import assemble
-from fairslot.replay.venue import Venue
+from fairslot.replay.endpoints import Endpoints
+from fairslot.replay.playback import connect
 from fairslot_schemas import Preferences
 from tests.command_line import run, run_json
 from tests.live import eventually
@@ -61,8 +61,8 @@ async def test_a_bot_takes_the_humans_trade_unless_it_would_lose_and_never_acts_
     await live.manager.allocate(live.fca, method="rbs")
     await human.offer(live.fca, later="H2", until=at(80), earlier="H1")
 
-    async with assemble(Venue(live.stack.api, live.stack.manager_token)) as cast:
-        await Bots(cast, live.fca, CostModel(max_delay=(120, 120)), "H").take_turn()
+    async with connect(Endpoints(live.stack.api, live.stack.manager_token)) as clients:
+        await Bots(clients, live.fca, CostModel(max_delay=(120, 120)), "H").take_turn()
 
     position = await human.position(live.fca)
     slots = [given.slot for given in position.assignments]

@@ -6,7 +6,7 @@ import pytest
 
 from fairslot.stack.stack import COLLECTOR, service
 from fairslot.stack.supervisor import Supervisor, free_port
-from fairslot_preference_collector.door import MAX_VALUES
+from fairslot_preference_collector.admission import MAX_VALUES
 from fairslot_preference_collector.routes.carrier import WHAT_IFS
 from fairslot_preference_collector.routes.events import MOST_STREAMS
 from fairslot_schemas import Preferences

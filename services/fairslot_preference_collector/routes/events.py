@@ -13,9 +13,9 @@ from starlette.types import Receive, Scope, Send
 from fairslot.errors import UnavailableError
 from fairslot.pipeline.patience import TRANSIENT
 from fairslot.pipeline.reading import reader
+from fairslot_preference_collector.admission import authenticate
 from fairslot_preference_collector.collector import Collector
 from fairslot_preference_collector.context import Here, OwnCarrier
-from fairslot_preference_collector.door import authenticate
 from fairslot_preference_collector.gateway import Gateway
 from fairslot_schemas import topics
 

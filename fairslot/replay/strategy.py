@@ -17,8 +17,8 @@ URGENCY = 3
 """How many times its usual cost a flight's delay has while it is urgent."""
 
 
-class Desk:
-    """One carrier's flights that can still move, as they stand."""
+class Strategy:
+    """Weighs the moves of one carrier, for its flights that can still move, as they stand."""
 
     def __init__(self, position: Position, statuses: Iterable[FlightStatus], model: CostModel) -> None:
         assert position.issued_at, "there is no position to act on before the first flight list"
@@ -74,7 +74,7 @@ class Desk:
             if self._slots[later] < free_until and self.earliest(earlier) < self._slots[earlier]:
                 yield Offer(later=Later(flight=later, latest=free_until), earlier=Earlier(flight=earlier))
 
-    def answer(self, offer: Offer | OpenOffer, maker: "Desk") -> Offer | None:
+    def answer(self, offer: Offer | OpenOffer, maker: "Strategy") -> Offer | None:
         """The offer that completes another carrier's at the best saving, if there is one that costs nothing."""
         down, up = offer.later, offer.earlier
         if not (down.flight in maker._slots and up.flight in maker._slots):

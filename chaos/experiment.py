@@ -25,7 +25,7 @@ WORKERS = {INGEST: topics.ADL, FAIR_SHARE: topics.PROGRAM_LOG, ALLOCATOR: topics
 S = TypeVar("S", bound=Site)
 
 
-class Scene(Generic[S]):
+class Experiment(Generic[S]):
     def __init__(self, site: S, api: Api, broker: Broker, store: Store, seed: str) -> None:
         self.site, self.api, self.broker, self.store = site, api, broker, store
         self.chance, self.ledger = random.Random(seed), Ledger()
@@ -83,21 +83,21 @@ class Scene(Generic[S]):
 
 
 @asynccontextmanager
-async def staged(site: S, seed: str) -> AsyncIterator[Scene[S]]:
+async def running(site: S, seed: str) -> AsyncIterator[Experiment[S]]:
     """Negotiates for as long as the block lasts, and then audits."""
     async with site, httpx.AsyncClient(timeout=60, trust_env=False) as http, AsyncExitStack() as exits:
         broker = await patiently("reach Kafka", partial(Broker.connect, site.settings))
         exits.push_async_callback(broker.close)
         store = Store(site.settings, broker.cluster_id)
         exits.push_async_callback(store.close)
-        scene = Scene(site, Api(site, http), broker, store, seed)
+        experiment = Experiment(site, Api(site, http), broker, store, seed)
         async with asyncio.TaskGroup() as group:
-            players = [group.create_task(each.play()) for each in scene.negotiators]
-            await scene.recovery()
-            yield scene
-            async with scene.silence():
+            players = [group.create_task(each.play()) for each in experiment.negotiators]
+            await experiment.recovery()
+            yield experiment
+            async with experiment.silence():
                 for player in players:
                     player.cancel()
-                scene.audit.check_ledger()
-                await patiently("read the topics", scene.audit.check_topics)
-                await scene.audit.check_redis()
+                experiment.audit.check_ledger()
+                await patiently("read the topics", experiment.audit.check_topics)
+                await experiment.audit.check_redis()

@@ -10,7 +10,7 @@ from fairslot.settings import Settings
 
 
 @dataclass(frozen=True)
-class Venue:
+class Endpoints:
     api: str
     token: str = field(repr=False)
     """The manager's."""
@@ -23,7 +23,7 @@ class Venue:
 
 
 @contextmanager
-def open_venue(data_dir: Path | None, port: int | None, progress: Callable[[str], None]) -> Iterator[Venue]:
+def open_stack(data_dir: Path | None, port: int | None, progress: Callable[[str], None]) -> Iterator[Endpoints]:
     settings = Settings.load()
     if settings.token or "api" in settings.model_fields_set:
         if data_dir or port is not None:
@@ -31,11 +31,11 @@ def open_venue(data_dir: Path | None, port: int | None, progress: Callable[[str]
                 "--data-dir and --port are for the embedded stack, but the environment names a running one; "
                 "leave them out, or unset FAIRSLOT_API, FAIRSLOT_TOKEN and FAIRSLOT_KAFKA"
             )
-        venue = Venue(settings.api, settings.require("token"), settings.kafka)
+        endpoints = Endpoints(settings.api, settings.require("token"), settings.kafka)
         progress(f"Using the stack at {settings.api}, as FAIRSLOT_API and FAIRSLOT_TOKEN say")
-        yield venue
+        yield endpoints
     else:
         from fairslot.stack import Stack
 
         with Stack(data_dir, port=port or 0, settings=settings, progress=progress) as stack:
-            yield Venue(stack.api, stack.manager_token, stack.kafka, is_embedded=True)
+            yield Endpoints(stack.api, stack.manager_token, stack.kafka, is_embedded=True)

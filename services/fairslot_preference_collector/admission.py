@@ -56,7 +56,7 @@ def refusal(error: Exception) -> JSONResponse:
     return JSONResponse({"detail": f"{why}; try again, with the same Idempotency-Key"}, 503, {"Retry-After": "1"})
 
 
-class Door:
+class AdmissionMiddleware:
     def __init__(self, app: ASGIApp, collector: Collector) -> None:
         self._app, self._collector = app, collector
         self._rate = RateLimitItemPerSecond(collector.settings.requests_per_second)
