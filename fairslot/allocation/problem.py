@@ -15,7 +15,7 @@ from fairslot.allocation.slots import FreeSlots, slot_times, slot_timestamps
 from fairslot_schemas import Scenario, Shares
 
 Option = tuple[float, float, int, int, float, float]
-"""(rank, tie, flight, last slot, slope, deadline): an `AcceptedInterval` in slot numbers, ordered as a heap needs it."""
+"""(rank, tie, flight, last slot, slope, deadline): an `AcceptedInterval` in slot numbers, ordered for a heap."""
 
 
 class Problem:

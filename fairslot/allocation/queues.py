@@ -14,8 +14,8 @@ from fairslot.allocation.tournament import Tournament
 from fairslot_schemas.allocation import Phase
 
 MOST_STALE = 100
-"""When more options than this are out of date at one slot, the whole queue becomes a `Tournament`. In a heap, tournament number
-n is one entry, with the rank of its best option and -1 - n for its last slot."""
+"""When more options than this are out of date at one slot, the whole queue becomes a `Tournament`. In a heap,
+tournament number n is one entry, with the rank of its best option and -1 - n for its last slot."""
 
 
 def _best(queue: list[Option], slot: int, board: Board) -> Option | None:

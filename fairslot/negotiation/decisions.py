@@ -59,10 +59,11 @@ def _follow(state: Negotiation, event: log.FlightsListed) -> Outcome:
         follow(working, listed, changed)
         _commit(outcome, event, "flight-list", working)
         if left_out := [name for name in listed if name not in working.flights]:
+            limits = working.limits
             outcome.passed_over = (
                 f"the allocation on {event.fca!r} leaves out {len(left_out):,} of the list's new flights, such as "
-                f"{min(left_out)!r}: with those that have left the list, it may have {working.limits.covered_flights:,} "
-                f"flights of {working.limits.covered_carriers:,} carriers; cancel the program and open another"
+                f"{min(left_out)!r}: with those that have left the list, it may have {limits.covered_flights:,} "
+                f"flights of {limits.covered_carriers:,} carriers; cancel the program and open another"
             )
     return outcome
 

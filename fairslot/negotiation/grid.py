@@ -34,12 +34,10 @@ class Grid:
 
     def carry_over(self, slot: Slot) -> None:
         """The slot takes the next free grid time in its hour. Its flight goes there too, if it can and that is near."""
-        grid_time = self._next_free_time(slot)
-        near = grid_time is not None and (grid_time - slot.time) * rate_at(self._plan, grid_time) <= HOUR
-        moves = (
-            grid_time is not None and grid_time != slot.grid_time and near and can_use(self._working, slot, grid_time)
-        )
-        self.put(slot, grid_time, moves=moves, reason="its slot moved onto the times of the new rate")
+        time = self._next_free_time(slot)
+        near = time is not None and (time - slot.time) * rate_at(self._plan, time) <= HOUR
+        moves = time is not None and time != slot.grid_time and near and can_use(self._working, slot, time)
+        self.put(slot, time, moves=moves, reason="its slot moved onto the times of the new rate")
 
     def _next_free_time(self, slot: Slot) -> datetime | None:
         at = bisect_left(self.times, slot.time if slot.time in self.free else slot.grid_time or slot.time)
@@ -63,21 +61,17 @@ class Grid:
 
     def finish(self) -> list[Slot]:
         """All slots, the new ones named. A name that has meant one time never comes to mean another at once."""
-        slots = sorted(
-            [*self.slots, *(Slot("", grid_time, grid_time) for grid_time in self.free)], key=lambda slot: slot.time
-        )
+        slots = sorted([*self.slots, *(Slot("", time, time) for time in self.free)], key=lambda slot: slot.time)
         before = {slot.time: slot.name for slot in self._working.slots}
         unnamed = [slot.time for slot in slots if not slot.name and slot.time not in before]
         names = before | dict(zip(unnamed, slot_names(self._working.fca, unnamed, set(before.values())), strict=True))
         return [slot if slot.name else replace(slot, name=names[slot.time]) for slot in slots]
 
 
-def can_use(working: WorkingCopy, slot: Slot, grid_time: datetime) -> bool:
+def can_use(working: WorkingCopy, slot: Slot, time: datetime) -> bool:
     flight = slot.ownership.flight if slot.ownership else None
     if flight is None:
         return True
-    if working.is_frozen(flight) or grid_time < working.earliest(flight):
+    if working.is_frozen(flight) or time < working.earliest(flight):
         return False
-    return working.standing(flight, grid_time) is not None or (
-        grid_time <= slot.time and working.is_past_its_list(flight, grid_time)
-    )
+    return working.standing(flight, time) is not None or (time <= slot.time and working.is_past_its_list(flight, time))

@@ -97,8 +97,8 @@ def views(before: Any, after: State) -> Mapping[str, bytes | None]:
     return changed_views(before, after)
 
 
-def alarm(fca_state: State, now: datetime) -> Message | None:
-    state = fca_state.negotiation if isinstance(fca_state, FcaState) else None
+def alarm(known: State, now: datetime) -> Message | None:
+    state = known.negotiation if isinstance(known, FcaState) else None
     if state and state.due_at and state.due_at <= now and state.program and (waiting := state.program.deadline):
         terms = {"fca": state.demand.fca, "at": state.due_at, "record_bytes": waiting.record_bytes}
         return to_log(log.DeadlineReached(id=f"due-{waiting.id}", **terms))

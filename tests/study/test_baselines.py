@@ -81,8 +81,8 @@ def test_compression_gives_the_published_answer():
     given = scenario([flight(name, entry, cancelled=name == "A2") for name, entry in entries.items()], range(0, 75, 15))
     pricing = Pricing(with_costs(given, CostModel(max_delay=(300, 300))))
     names = [each.id for each in pricing.problem.flights]
-    seated = {slot: names.index(name) for slot, name in enumerate(entries) if name != "A2"}
-    result = compress(pricing, dict(enumerate([1, 0, 1, 0, 0])), seated)
+    flight_in = {slot: names.index(name) for slot, name in enumerate(entries) if name != "A2"}
+    result = compress(pricing, dict(enumerate([1, 0, 1, 0, 0])), flight_in)
     assert {slot: names[number] for slot, number in result.items()} == {0: "B1", 1: "A4", 2: "B3", 3: "A5"}
 
 
