@@ -1,7 +1,7 @@
 """Fair rationing of airspace entry slots, by DP-PRA.
 
-The public Python surface is the names below, `fairslot.client`, `fairslot.stack`, `fairslot.study` and
-`fairslot_schemas`. Every other module may change between releases.
+The public Python surface is the names below, `fairslot.client`, `fairslot.stack`, `fairslot.study`,
+`fairslot_schemas`, `fairslot.audit.carrier.audit` and `fairslot.audit.receipts`. All else may change between releases.
 """
 
 from importlib import import_module

@@ -13,7 +13,7 @@ from tests.release.history import History, at
 CARRIERS = "ABC"
 METHODS = ("dp-pra", "pbpra", "rbs")
 SEEDS = (*range(6), 14, 224, 307, 410, 1175)
-"""Under the first release's rules, the last five leave a slot idle that a waiting flight accepts."""
+"""In the last five, a submission meets a deadline, and so comes too late for a slot that it accepts."""
 
 
 def flight(name: str, entry: float, **fields: Any) -> Flight:
