@@ -1,14 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
+RUNNABLE := .venv/runnable
 READY := .venv/ready
 
-.PHONY: demo test lint bench chaos test-containers pins
+.PHONY: demo test test-quick lint bench chaos test-containers pins
 
-demo: $(READY)
+demo: $(RUNNABLE)
 	$(BIN)/fairslot demo
 
 test: $(READY)
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 3 --dist loadgroup
+
+test-quick: $(READY)
+	$(BIN)/pytest --numprocesses 2 -m 'not servers'
 
 # Needs Docker: the pipeline's tests on testcontainers, and a whole program through the Compose file.
 test-containers: $(READY)
@@ -31,9 +35,22 @@ pins: $(READY)
 	$(BIN)/uv pip compile --quiet --upgrade --universal --python-version 3.11 --no-header --no-annotate \
 		--extra dev --output-file constraints.txt pyproject.toml
 
-$(READY): pyproject.toml constraints.txt
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("fairslot needs Python 3.11 or later: make PYTHON=python3.11")'
-	@echo "Installing fairslot and its dependencies into .venv (once only)"
-	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	@$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[dev]'
+# uv is many times faster than pip, but knows nothing of a mirror or a proxy that only pip has been told of.
+install = $(BIN)/uv pip install --python $(BIN)/python --constraint constraints.txt --editable $(1) \
+	|| $(BIN)/pip install --disable-pip-version-check --constraint constraints.txt --editable $(1)
+
+$(RUNNABLE): pyproject.toml constraints.txt | $(BIN)/uv
+	@echo "Installing fairslot into .venv (once only)"
+	@$(call install,'.[all]')
 	@touch $@
+
+$(READY): pyproject.toml constraints.txt | $(BIN)/uv
+	@echo "Installing fairslot and the tools for development into .venv (once only)"
+	@$(call install,'.[dev]')
+	@touch $(RUNNABLE) $@
+
+$(BIN)/uv:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("fairslot needs Python 3.11 or later: make PYTHON=python3.11")'
+	@echo "Making .venv, and fetching the installer uv into it"
+	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	@$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt uv
