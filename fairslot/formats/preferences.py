@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 from fairslot.errors import InputError
@@ -14,6 +15,7 @@ from fairslot.files.table import Aliases, Table, plain
 from fairslot.files.table_file import label, read_table
 from fairslot.formats.options import Data, ReadOptions
 from fairslot_schemas import Flight, FlightCost, Preferences, RankingEntry
+from fairslot_schemas.base import MAX_FLIGHTS
 from fairslot_schemas.preferences import Policy
 
 __all__ = ["parse_preferences", "read_preferences"]
@@ -29,6 +31,10 @@ _COLUMNS: Aliases = {
     "cost_per_minute": ("costperminute",),
     "max_delay": ("maxdelay", "maxdelayminutes", "maxdelaymin"),
 }
+
+
+MOST_ROWS = 2 * MAX_FLIGHTS + 1
+"""The longest ranking, and a row for the policy. Reading stops there, as a few kilobytes can unpack to a million."""
 
 
 def parse_preferences(
@@ -72,7 +78,9 @@ def _read(
         raise InputError(f"has costs but no column for max_delay; {table.listing}")
     _refuse_misspelt(table, columns)
     table.note_unread(columns, report)
-    rows = list(table.rows(columns, report))
+    rows = list(islice(table.rows(columns, report), None if owners else MOST_ROWS + 1))
+    if not owners and len(rows) > MOST_ROWS:
+        raise InputError(f"has more than the limit of {MOST_ROWS:,} rows for one carrier")
     spelling = Spelling(options, report, table.date_order(columns))
     spelling.learn((row for _, row in rows), ("first", "last"), ("cost_per_minute", "max_delay"), table.separator)
     entries: dict[str, list[tuple[int, RankingEntry | FlightCost]]] = {}

@@ -21,6 +21,8 @@ UNREADABLE = "fairslot-unreadable"
 """The header of a record that stands in for one that could not be decoded. Its value is the cause."""
 MAX_BATCH_BYTES = 128 * 2**20
 """Once decompressed. The broker limits only the compressed size, and a few kilobytes can hold gigabytes."""
+FETCH_BYTES = 16 * 2**20
+"""Once a fetch has unpacked to this much, its other batches are left, to be fetched again."""
 
 _OURS = "fairslot."
 _FRAME = struct.Struct(">qi")
@@ -38,13 +40,16 @@ class _Fetched:
 
     def __init__(self, data: bytes) -> None:
         self._batches, self._rest = MemoryRecords(data), memoryview(data)
-        self.has_next, self.size_in_bytes = self._batches.has_next, self._batches.size_in_bytes
-        self.topic = ""
+        self.size_in_bytes = self._batches.size_in_bytes
+        self.topic, self.unpacked = "", 0
+
+    def has_next(self) -> bool:
+        return self.unpacked < FETCH_BYTES and bool(self._batches.has_next())
 
     def next_batch(self) -> Any:
         batch, size = self._batches.next_batch(), _FRAME.size + _FRAME.unpack_from(self._rest)[1]
         raw, self._rest = self._rest[:size], self._rest[size:]
-        return _Batch(batch, raw, self.topic) if self.topic.startswith(_OURS) else batch
+        return _Batch(batch, raw, self) if self.topic.startswith(_OURS) else batch
 
 
 class _PartitionRecords(fetcher.PartitionRecords):  # type: ignore[misc]
@@ -54,10 +59,10 @@ class _PartitionRecords(fetcher.PartitionRecords):  # type: ignore[misc]
 
 
 class _Batch:
-    def __init__(self, batch: Any, raw: memoryview, topic: str) -> None:
-        self._batch, self._raw = batch, raw
+    def __init__(self, batch: Any, raw: memoryview, fetch: _Fetched) -> None:
+        self._batch, self._raw, self._fetch = batch, raw, fetch
         # On the log a transaction's marker comes as a stray record, so that any gap in the offsets is a loss.
-        self.is_control_batch = batch.is_control_batch and topic != topics.PROGRAM_LOG
+        self.is_control_batch = batch.is_control_batch and fetch.topic != topics.PROGRAM_LOG
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._batch, name)
@@ -79,7 +84,9 @@ class _Batch:
         if codec := _BOUNDLESS_CODECS.get(getattr(self._batch, "compression_type", 0)):
             try:
                 with mmap.mmap(-1, MAX_BATCH_BYTES) as room:  # It takes memory only as it is written to.
-                    codec.decompress_into(self._raw[_DefaultRecordBatchPy.HEADER_STRUCT.size :], room)
+                    self._fetch.unpacked += codec.decompress_into(
+                        self._raw[_DefaultRecordBatchPy.HEADER_STRUCT.size :], room
+                    )
             except cramjam.DecompressionError as error:
                 raise ValueError(f"it is damaged, or unpacks to over {MAX_BATCH_BYTES:,} bytes ({error})") from None
 

@@ -129,6 +129,13 @@ class Broker:
         if vital:
             raise SetupError("; ".join(vital))
 
+    async def replace_deleted_topics(self) -> None:
+        """A carrier's. The producer would wait for it for ever, and hold everyone up."""
+        shown = self._producer.client.cluster.topics()
+        if gone := [name for name in self._partitions.keys() - shown if name.startswith(topics.ASSIGNMENTS_PREFIX)]:
+            self._partitions = {name: known for name, known in self._partitions.items() if name not in gone}
+            await self.create_topics(gone)
+
     async def existing_topics(self) -> set[str]:
         return set(await self._admin.list_topics())
 
@@ -193,7 +200,7 @@ class Broker:
             raise
         if faults := {m: result for m, result in zip(messages, results, strict=True) if isinstance(result, Exception)}:
             self._spoiled = producer
-            _refuse({message: fault for message, fault in faults.items() if isinstance(fault, _NEVER_PASSING)})
+            _refuse({message: fault for message, fault in faults.items() if _never_passes(message, fault)})
             raise next(iter(faults.values()))
         return [result.offset for result in results]
 
@@ -238,6 +245,12 @@ def gap_in_the_log(partition: int, first: int, stop: int) -> SetupError:
 
 def _partition(message: Message) -> int | None:
     return 0 if message.partition is None and message.topic not in PARTITIONED else message.partition
+
+
+def _never_passes(message: Message, fault: Exception) -> bool:
+    # A missing right to a topic that all share is a wrong setting. To pass over it would lose every record.
+    is_for_all = isinstance(fault, errors.TopicAuthorizationFailedError) and message.topic in _SHARED
+    return isinstance(fault, _NEVER_PASSING) and not is_for_all
 
 
 def _refuse(faults: Mapping[Message, Exception]) -> None:

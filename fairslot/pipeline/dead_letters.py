@@ -21,7 +21,7 @@ async def read_dead_letters(settings: Settings, start: int = 0) -> AsyncIterator
             facts = {
                 "offset": record.offset,
                 "at": record.timestamp / 1000,
-                "key": record.key and record.key[:200].decode(errors="replace"),
+                "key": record.key[:200].decode(errors="replace") if record.key else None,
                 "size": len(record.value or b""),
             }
             try:
@@ -30,4 +30,4 @@ async def read_dead_letters(settings: Settings, start: int = 0) -> AsyncIterator
                 continue  # Somebody else's record.
             if (source := (letter.source_topic, letter.source_partition, letter.source_offset)) not in seen:
                 seen.add(source)
-                yield letter, Message(letter.source_topic, record.key, record.value)
+                yield letter, Message(letter.source_topic, record.key or None, record.value or b"")

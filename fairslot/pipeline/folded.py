@@ -37,6 +37,8 @@ class Folded(Mapping[str, S], Generic[S]):
         self._answer_bytes = sum(len(entries[name]) for name in self._expiries)
         self._shown: dict[str, S | None] = {}
         """For each state that has changed since the last `render`, the one that its views show."""
+        self._unshown: dict[str, S | None] = {}
+        """The same, for those whose views failed, until their next change."""
         self._new_views: dict[str, BaseModel | None] = {}
         self._new_answers: dict[str, Answer] = {}
         self._last_packed: dict[str, tuple[S, bytes]] = {}
@@ -74,10 +76,12 @@ class Folded(Mapping[str, S], Generic[S]):
         """Brings the views up to date, and returns those that this changed."""
         fresh = {name: view.model_dump_json().encode() if view else None for name, view in self._new_views.items()}
         for name, shown in self._shown.items():
+            shown = self._unshown.pop(name, shown)
             try:
                 fresh |= self._service.views(shown, self[name])
             except Exception:  # It would fail again, and one FCA must not stop the others.
                 log.exception("cannot make the views", of=name)
+                self._unshown[name] = shown
         if any(shown is None for shown in self._shown.values()):
             fresh[NAMES] = json.dumps(sorted(self)).encode()
         packed = {name: None if view is None else pack(view) for name, view in fresh.items()}

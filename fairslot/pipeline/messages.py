@@ -96,5 +96,5 @@ def dead_letter(received: Received, reason: str) -> Message:
         source_offset=received.offset,
         reason=reason[:1_500],
     )
-    # aiokafka sends no record that has neither a key nor a value.
-    return Message(topics.DEAD_LETTERS, key, b"" if key is None and value is None else value, headers)
+    # With no key, aiokafka would not send one that has no value either, and a compacted topic would refuse it.
+    return Message(topics.DEAD_LETTERS, key or b"", value, headers)

@@ -55,7 +55,9 @@ for i = 3, #ARGV, 2 do
 end
 """
 _REPLACE = """
-if redis.call('HLEN', KEYS[3]) ~= tonumber(ARGV[2]) then return 'lost' end
+if redis.call('HLEN', KEYS[3]) ~= tonumber(ARGV[2]) then
+  return redis.error_reply('ERR it dropped the views as they were written; is its maxmemory too low?')
+end
 redis.call('DEL', KEYS[2])
 redis.call('RENAME', KEYS[3], KEYS[1])
 redis.call('PERSIST', KEYS[1])

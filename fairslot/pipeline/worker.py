@@ -153,7 +153,7 @@ class Worker(Generic[S]):
     async def _watch(self) -> None:
         """Asks where the topic ends. Faust says nothing of an outage, or of a last record that it dropped."""
         while True:
-            handled = self._handled
+            offsets = {number: partition.offset for number, partition in self._partitions.items()}
             try:
                 ends = await self._end_offsets()
             except TRANSIENT:
@@ -163,16 +163,18 @@ class Worker(Generic[S]):
                         await partition.check_the_log()
             LAG.set(sum(max(ends[number] - each.offset, 0) for number, each in self._partitions.items()))
             await asyncio.sleep(WATCH_SECONDS)
-            if handled == self._handled and not (self._turn.locked() or self._app.rebalancing):
-                async with self._turn:
-                    for number, partition in self._partitions.items():
-                        await partition.reach(ends[number])
+            for number, offset in offsets.items():
+                if offset != ends[number] and not self._app.rebalancing:
+                    async with self._turn:
+                        if (stuck := self._partitions.get(number)) and stuck.offset == offset:
+                            await stuck.reach(ends[number])
 
     async def _end_offsets(self) -> list[int]:
         async with asyncio.timeout(KAFKA_SECONDS):
             if await self._broker.is_replaced():
                 raise UnavailableError("Kafka has been replaced by another cluster, so this process must start afresh")
             await self._broker.require_whole_log()
+            await self._broker.replace_deleted_topics()
             return await self._broker.end_offsets(self._service.topic)
 
     async def _end_offsets_unless_moved(self) -> list[int]:

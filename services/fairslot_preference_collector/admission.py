@@ -1,7 +1,10 @@
 """What every request passes before a route sees it: its token, the limits, and the turning of faults into answers."""
 
+import asyncio
 import time
+from collections.abc import Awaitable, Callable
 from contextlib import ExitStack
+from functools import partial
 
 import jwt
 from fastapi.responses import JSONResponse
@@ -19,6 +22,11 @@ from fairslot.pipeline.telemetry import REQUEST_SECONDS, REQUESTS, log
 from fairslot.pipeline.tokens import Bearer, bearer_of
 from fairslot_preference_collector.collector import Collector
 from fairslot_preference_collector.turns import Turns
+
+STALLED_SECONDS = 20
+"""A body that has stopped coming holds its carrier's turn for this long."""
+TRUSTED_SECONDS = 0.5
+"""A request that has waited this long, for its turn or its body, has its token checked again."""
 
 
 async def authenticate(collector: Collector, headers: Headers) -> Bearer:
@@ -52,8 +60,12 @@ def refusal(error: Exception) -> JSONResponse:
             return JSONResponse({"detail": str(error)}, 500)
         case InputError():
             return JSONResponse({"detail": str(error)}, 422)
+    return refusal(_unavailable(error))
+
+
+def _unavailable(error: Exception) -> HTTPException:
     why = error if isinstance(error, UnavailableError) else cause(error)
-    return JSONResponse({"detail": f"{why}; try again, with the same Idempotency-Key"}, 503, {"Retry-After": "1"})
+    return HTTPException(503, f"{why}; try again, with the same Idempotency-Key", {"Retry-After": "1"})
 
 
 class AdmissionMiddleware:
@@ -91,6 +103,7 @@ class AdmissionMiddleware:
     async def _admit(self, scope: Scope, body: "_Body", turn: ExitStack) -> None:
         headers = MutableHeaders(scope=scope)
         bearer = scope.setdefault("state", {})["bearer"] = await authenticate(self._collector, headers)
+        body.authenticate = partial(authenticate, self._collector, headers)
         self._collector.limit(self._rate, bearer, "requests")
         if int(headers.get("content-length", 0)) > MAX_INPUT_BYTES:
             raise _too_large()
@@ -98,10 +111,9 @@ class AdmissionMiddleware:
         if headers.get("content-type", "").startswith("application/x-www-form") or "content-type" not in headers:
             headers["content-type"] = "application/json"
         if bearer.carrier is not None:
-            waited, end_turn = await self._turns.take(bearer.carrier, scope)
+            end_turn = await self._turns.take(bearer.carrier, scope)
             turn.callback(lambda: end_turn(body.values))
-            if waited:  # The token may have been revoked meanwhile, and for this very queue.
-                await authenticate(self._collector, headers)
+            await body.check_token()
 
 
 def _too_large() -> HTTPException:
@@ -112,11 +124,29 @@ class _Body:
     """Counts a body as it arrives, since one that comes in chunks does not say its length."""
 
     def __init__(self, receive: Receive) -> None:
-        self._receive = receive
+        self._receive, self._is_whole, self._checked_at = receive, False, time.monotonic()
         self.size = self.values = 0
+        self.authenticate: Callable[[], Awaitable[Bearer]] | None = None
+
+    async def check_token(self) -> None:
+        """It may have been revoked meanwhile, and for this very request."""
+        if self.authenticate and time.monotonic() - self._checked_at > TRUSTED_SECONDS:
+            try:
+                await self.authenticate()
+            except (UnavailableError, *TRANSIENT) as error:  # FastAPI would call these a fault in the body.
+                raise _unavailable(error) from None
+            self._checked_at = time.monotonic()
 
     async def receive(self) -> Message:
-        message = await self._receive()
+        if self._is_whole:
+            return await self._receive()  # Which waits for the client to leave.
+        try:
+            async with asyncio.timeout(STALLED_SECONDS):
+                message = await self._receive()
+        except TimeoutError:
+            raise HTTPException(408, f"no more of the body came for {STALLED_SECONDS} seconds") from None
+        self._is_whole = not message.get("more_body")
+        await self.check_token()
         chunk = message.get("body", b"")
         self.size += len(chunk)
         self.values += count_values(chunk)

@@ -21,6 +21,7 @@ REFUSALS = {
     401: "The token is missing, forged, expired or revoked.",
     403: "This is someone else's business.",
     404: "There is no such program, allocation or offer.",
+    408: "The body stopped coming.",
     409: "The request does not fit the program as it now stands.",
     413: "The body, a list in it, or the program as a whole would be over a limit.",
     422: "The input is bad; `detail` names the cause.",

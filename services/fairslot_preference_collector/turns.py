@@ -19,19 +19,18 @@ class Turns:
     def __init__(self) -> None:
         self._queues: WeakValueDictionary[tuple[str, str], asyncio.Lock] = WeakValueDictionary()
 
-    async def take(self, carrier: str, scope: Scope) -> tuple[bool, Callable[[int], object]]:
-        """Whether it had to wait, and how to end the turn, given how many values its body had."""
+    async def take(self, carrier: str, scope: Scope) -> Callable[[int], None]:
+        """Waits for the turn. Returns how to end it, given how many values its body had."""
         # Three queues, or a carrier's own what-ifs would hold up its moves, and those its page.
         kind = "what-ifs" if scope["path"].endswith(_SLOW) else "reads" if scope["method"] == "GET" else "changes"
         queue = self._queues.setdefault((carrier, kind), asyncio.Lock())
-        waited = queue.locked()
         try:
             async with asyncio.timeout(WAIT_SECONDS):
                 await queue.acquire()
         except TimeoutError:
             detail = f"too many {kind} at once: this one waited {WAIT_SECONDS} seconds behind the carrier's others"
             raise HTTPException(429, detail, {"Retry-After": "1"}) from None
-        return waited, partial(_end_turn, queue)
+        return partial(_end_turn, queue)
 
 
 def _end_turn(queue: asyncio.Lock, values: int) -> None:

@@ -12,6 +12,7 @@ import pytest
 from aiokafka import AIOKafkaProducer
 
 from chaos.launcher import Trap
+from chaos.odd_records import send_raw
 from fairslot.errors import UnavailableError
 from fairslot.pipeline import patience
 from fairslot.pipeline.messages import Message, Received
@@ -92,6 +93,42 @@ async def test_an_outside_transaction_holds_nothing_up_and_counts_even_if_aborte
             await producer.send_and_wait(topics.ADL, feed.listing(number), feed.fca.encode())
             await end()
     assert await listed(feed) == ["A0", "A1"]
+
+
+async def test_a_transactions_marker_holds_nothing_up_while_another_partition_is_busy(rig, feed):
+    busy = next(other for other in iter(partial(type(feed), rig), None) if other.partition != feed.partition)
+    producer = AIOKafkaProducer(**connection(rig.settings), transactional_id=feed.fca)
+    async with producer, producer.transaction():
+        await producer.send_and_wait(topics.ADL, feed.listing(0), feed.fca.encode())
+    opening = asyncio.create_task(feed.open())
+    for number in range(200):
+        await busy.send(busy.listing(number))
+        if (await asyncio.wait([opening], timeout=0.1))[0]:
+            break
+    assert opening.done() and opening.result()["carriers"] == ["A"]
+
+
+async def test_a_carriers_topic_that_was_deleted_is_made_again(rig, feed):
+    await feed.send(feed.listing(0, fleet("D", 1)))
+    await feed.open()
+    await rig.admin.delete_topics([topics.assignments("D")])
+    assert (await rig.api.once(rig.apis[0], "POST", f"{feed.path}/allocations")).status_code == 200
+
+
+async def test_a_fetch_unpacks_no_more_than_a_few_batches_at_once(rig, feed):
+    await rig.broker.create_topics([topic := topics.assignments(feed.fca)])
+    for _ in range(6):
+        await send_raw(rig.settings, topic, None, bytes(10 * 2**20), (), "zstd")
+    async with reader(rig.settings, topic) as consumer:
+        fetches = [await consumer.getmany(timeout_ms=10_000) for _ in range(3)]
+    assert [record.offset // 2 for fetch in fetches for records in fetch.values() for record in records] == [
+        0,
+        0,
+        1,
+        1,
+        2,
+        2,
+    ]
 
 
 async def test_a_rebalance_may_repeat_records_but_loses_and_reorders_none(rig, feed):

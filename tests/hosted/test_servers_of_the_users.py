@@ -124,7 +124,7 @@ async def test_no_service_starts_on_a_log_that_could_lose_records(hosted, change
             assert f"--topic {topics.PROGRAM_LOG} --add-config {mend}" in said
 
 
-async def test_what_a_smaller_record_cannot_hold_is_refused_at_the_door(live):
+async def test_what_a_smaller_record_cannot_hold_is_refused_at_once(live):
     await live.open([flight("A1")])
     with pytest.raises(RefusedError, match="1,000,000") as refusal:
         await (await live.carrier("A")).submit(live.fca, Preferences(ranking=[{"flight": "A1"}] * 30_000))

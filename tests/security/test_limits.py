@@ -1,4 +1,5 @@
 import asyncio
+import gzip
 import time
 from contextlib import AsyncExitStack, closing
 
@@ -6,7 +7,7 @@ import pytest
 
 from fairslot.stack.stack import COLLECTOR, service
 from fairslot.stack.supervisor import Supervisor, free_port
-from fairslot_preference_collector.admission import MAX_VALUES
+from fairslot_preference_collector.admission import MAX_VALUES, TRUSTED_SECONDS
 from fairslot_preference_collector.routes.carrier import WHAT_IFS
 from fairslot_preference_collector.routes.events import MOST_STREAMS
 from fairslot_schemas import Preferences
@@ -60,6 +61,27 @@ async def test_a_carriers_many_what_ifs_hold_up_neither_another_carrier_nor_its_
     await live.manager.revoke_tokens("H")  # Which also ends those that are waiting.
     answered = [isinstance(each, Odds) for each in await asyncio.gather(*what_ifs, return_exceptions=True)]
     assert 1 <= sum(answered) < 15
+
+
+async def test_a_body_that_is_held_back_does_not_outlast_its_tokens_revocation(live):
+    await live.open([flight("A1")])
+    http, asked_at = await live.http(code := f"S{live.fca}"), time.monotonic()
+
+    async def body():
+        yield b"{"
+        await eventually(lambda: time.monotonic() > asked_at + 2 * TRUSTED_SECONDS)
+        await live.manager.revoke_tokens(code)
+        yield b"}"
+
+    assert (await http.put(f"{live.path}/preferences/{code}", content=body())).status_code == 401
+
+
+async def test_a_draft_is_read_no_further_than_the_longest_ranking_however_it_is_packed(live):
+    await live.open([flight("A1")])
+    answer = await (await live.http("A")).post(
+        f"{live.path}/drafts", content=gzip.compress(b"flight\n" + b"A1\n" * 10**7)
+    )
+    assert (answer.status_code, "50,001 rows" in answer.json()["detail"]) == (422, True)
 
 
 async def test_a_stream_too_many_gets_429_until_another_is_closed(live):

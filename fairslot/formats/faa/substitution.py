@@ -4,11 +4,13 @@ SS AAL0729160545.01
 FM AAL16M MKL RDU 07292100 A2 RDU.292215A T5 292102 T6 292215
 """
 
+import io
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from itertools import islice
 
 from fairslot.errors import InputError
 from fairslot.files.dates import resolve_ddhhmm
@@ -84,9 +86,10 @@ def _same_airport(written: str, known: str | None) -> bool:
 
 def parse_packet(data: bytes) -> Packet:
     """T5 is read but not used: the controlled departure follows from the slot."""
-    rows = [
-        (number, words) for number, text in enumerate(decode(data).upper().splitlines(), 1) if (words := text.split())
-    ]
+    lines = enumerate(io.StringIO(decode(data).upper(), newline=None), 1)
+    rows = list(
+        islice(((number, words) for number, text in lines if (words := text.split(maxsplit=99))), MAX_FLIGHTS + 2)
+    )
     if not rows or rows[0][1][0] != "SS" or len(rows[0][1]) != 2:
         raise InputError("a packet opens with a line like `SS AAL0729160545.01`")
     if not 1 < len(rows) <= MAX_FLIGHTS + 1:

@@ -101,7 +101,7 @@ async def substitute_by_packet(
     carrier: OwnCarrier, fca: Fca, ask: Ask, revision: Annotated[int | None, Query(ge=0)] = None
 ) -> Response:
     """A substitution as an FAA packet. The packet's id serves as its Idempotency-Key."""
-    packet = await ask.here.compute(parse_packet, await ask.request.body())
+    packet = await asyncio.to_thread(parse_packet, await ask.request.body())
     ask.idempotency_key = packet.id
 
     async def fields() -> dict[str, Any]:
