@@ -29,12 +29,13 @@ def main() -> None:
     parser.add_argument(
         "--only", action="append", choices=[each.kind for each in KINDS], help="this kind of fault alone"
     )
+    parser.add_argument("--lanes", type=int, default=2, help="how many deployments with replicas run side by side")
     parser.add_argument("--acknowledge-early", action="store_true", help="run faulty workers, to see the audit fail")
     parser.add_argument("--folder", type=Path, help="where to put the data and the logs; by default, a temporary one")
     parser.add_argument("--json", action="store_true", help="print the report as JSON")
     options = parser.parse_args()
-    if options.faults < 1:
-        parser.error("--faults must be at least 1")
+    if min(options.faults, options.lanes) < 1:
+        parser.error("--faults and --lanes must be at least 1")
 
     # The harness's own clients meet every outage too.
     logging.getLogger("aiokafka").setLevel(logging.CRITICAL)
@@ -46,7 +47,7 @@ def main() -> None:
 
     say(f"starting; the data and the logs are in {folder}, and stay there if the run fails")
     faults = plan(options.faults, options.seed, [each for each in KINDS if each.kind in (options.only or [each.kind])])
-    run = Run(options.seed, folder, say, options.acknowledge_early)
+    run = Run(options.seed, folder, say, options.acknowledge_early, options.lanes)
 
     def print_report() -> None:
         for number in STOP_SIGNALS:

@@ -49,10 +49,10 @@ class Ledger:
 
 class Api:
     def __init__(self, site: Site, http: httpx.AsyncClient) -> None:
-        self._site, self._http = site, http
+        self.site, self._http = site, http
 
     async def once(self, api: str, method: str, path: str, token: str | None = None, **more: Any) -> httpx.Response:
-        headers = {"Authorization": f"Bearer {token or self._site.token}"} | more.pop("headers", {})
+        headers = {"Authorization": f"Bearer {token or self.site.token}"} | more.pop("headers", {})
         return await self._http.request(method, f"{api}/v1/{path}", headers=headers, **more)
 
     @asynccontextmanager
@@ -65,7 +65,7 @@ class Api:
         # No TLS, so no certificates to load.
         async with httpx.AsyncClient(timeout=self._http.timeout, verify=False, trust_env=False) as http:
             try:
-                yield Api(self._site, http)
+                yield Api(self.site, http)
             except httpx.TransportError as error:
                 request = f"{error.request.method} {error.request.url.path}"
                 raise BrokenPromiseError(f"the collector at {api} did not answer {request}: {causes(error)}") from error
@@ -80,7 +80,7 @@ class Api:
         content = body if text or body is None else to_json(body, exclude_none=True)
         give_up_at, fault = time.monotonic() + 2 * STUCK_SECONDS, ""
         while time.monotonic() < give_up_at:
-            api = random.choice(self._site.apis)
+            api = random.choice(self.site.apis)
             try:
                 response = await self.once(api, method, path, token, content=content, headers=headers)
             except httpx.TransportError as error:

@@ -11,7 +11,6 @@ from fairslot_schemas import Flight
 from fairslot_schemas.positions import Position
 
 CARRIERS = ("AAL", "DAL", "UAL")
-PACE_SECONDS = 0.2
 
 
 class Negotiator(Player):
@@ -102,5 +101,5 @@ class Negotiator(Player):
 
     async def _ask(self, kind: str, method: str, path: str, body: object = None, carrier: str = "") -> bool:
         response = await self.ask(kind, method, path, body, carrier)
-        await asyncio.sleep(self.chance.uniform(0, 2 * PACE_SECONDS))
+        await asyncio.sleep(self.chance.uniform(0, 2 * self.api.site.pace))
         return response.is_success

@@ -54,6 +54,8 @@ class Run:
     folder: Path
     say: Callable[[str], None]
     acknowledge_early: bool = False
+    lanes: int = 2
+    """The deployments with replicas that run side by side. They share one amount of traffic among them."""
     report: Report = field(default_factory=Report)
     _doing: dict[str, str] = field(default_factory=dict, init=False)
     """For each deployment that is up."""
@@ -61,7 +63,7 @@ class Run:
     async def carry_out(self, faults: Sequence[Fault]) -> Report:
         async with asyncio.TaskGroup() as group:
             for kind in dict.fromkeys(fault.site for fault in faults):
-                own, lanes = [fault for fault in faults if fault.site is kind], 2 if kind is Replicated else 1
+                own, lanes = [fault for fault in faults if fault.site is kind], self.lanes if kind is Replicated else 1
                 for lane in range(lanes):
                     group.create_task(self._in_turn(kind, lane, own[lane::lanes]))
         return self.report
@@ -90,7 +92,9 @@ class Run:
 
         async with asyncio.timeout(None) as watchdog:
             begin("while starting")
-            async with running(kind(self.folder / name, self.acknowledge_early), f"{self.seed} {name}") as experiment:
+            site = kind(self.folder / name, self.acknowledge_early)
+            site.pace *= self.lanes
+            async with running(site, f"{self.seed} {name}") as experiment:
                 try:
                     for fault in faults:
                         self.report.faults[fault.kind] += 1

@@ -29,6 +29,8 @@ SESSION_SECONDS = 3
 class Site(AsyncExitStack):
     token: str
     apis: list[str]
+    pace = 0.1
+    """The mean seconds between a program's requests."""
 
     def __init__(self, folder: Path, acknowledge_early: bool = False) -> None:
         super().__init__()
