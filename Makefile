@@ -8,11 +8,13 @@ READY := .venv/ready
 demo: $(RUNNABLE)
 	$(BIN)/fairslot demo
 
+# The fault harness fills the machine by itself, and holds fairslot to deadlines, so it runs alone.
 test: $(READY)
-	$(BIN)/pytest --numprocesses 3 --dist loadgroup
+	$(BIN)/pytest --numprocesses 3 --dist loadscope --ignore tests/faults/test_chaos.py
+	$(BIN)/pytest tests/faults/test_chaos.py
 
 test-quick: $(READY)
-	$(BIN)/pytest --numprocesses 2 -m 'not servers'
+	$(BIN)/pytest --numprocesses 2 $(addprefix tests/,airspace allocation formats negotiation release)
 
 # Needs Docker: the pipeline's tests on testcontainers, and a whole program through the Compose file.
 test-containers: $(READY)
@@ -36,8 +38,10 @@ pins: $(READY)
 		--extra dev --output-file constraints.txt pyproject.toml
 
 # uv is many times faster than pip, but knows nothing of a mirror or a proxy that only pip has been told of.
-install = $(BIN)/uv pip install --python $(BIN)/python --constraint constraints.txt --editable $(1) \
-	|| $(BIN)/pip install --disable-pip-version-check --constraint constraints.txt --editable $(1)
+# Four services start at once, and each would otherwise compile all that it imports.
+install = { $(BIN)/uv pip install --python $(BIN)/python --compile-bytecode --constraint constraints.txt --editable $(1) \
+	|| $(BIN)/pip install --disable-pip-version-check --constraint constraints.txt --editable $(1); } \
+	&& $(BIN)/python -m compileall -q fairslot schemas services
 
 $(RUNNABLE): pyproject.toml constraints.txt | $(BIN)/uv
 	@echo "Installing fairslot into .venv (once only)"

@@ -7,7 +7,8 @@ from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 
 from fairslot.audit.export import export
 from fairslot.audit.verification import verify
-from fairslot.pipeline.broker import Broker, connection
+from fairslot.pipeline.broker import Broker
+from fairslot.pipeline.reading import connection
 from fairslot_schemas import Preferences, topics
 from tests.audit.newcomer import newcomer
 from tests.command_line import run
