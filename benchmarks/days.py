@@ -44,7 +44,7 @@ FOLDS = (FAIR_SHARE, ALLOCATOR)
 async def replay(stack: Stack, broker: Broker) -> tuple[float, list[bytes]]:
     """The seconds that a day takes, and its events."""
     day = DayOptions(revise_every=30, compress_every=30)
-    scripts, times = day.scripts(None, [], 0, ReadOptions(), ProgramOptions())
+    scripts, times = day.scripts(None, [], 0, ReadOptions(on_note=lambda _: None), ProgramOptions())
     partition, key = broker.partition_of(scripts[0].fca), scripts[0].fca.encode()
     start = (await broker.end_offsets(topics.PROGRAM_LOG))[partition]
     began = time.perf_counter()
