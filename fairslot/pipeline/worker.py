@@ -45,6 +45,8 @@ class Worker(Generic[S]):
         self._joined = False
         self._ready = False
         self._handled = 0
+        self._seen: dict[int, tuple[int, int]] = {}
+        """For each partition, our offset and its end, as they were a second ago."""
         self._unsaved = asyncio.Event()
         self._inbox: asyncio.Queue[Any] = asyncio.Queue(BUFFERED_RECORDS)
 
@@ -142,6 +144,8 @@ class Worker(Generic[S]):
                 self._partitions = {number: each for number, each in self._partitions.items() if number in assigned}
                 for number in assigned:
                     partition = await self._partition(number)
+                    if (seen := self._seen.pop(number, None)) and seen[0] == partition.offset:
+                        await partition.reach(seen[1])
                     if not self._unsaved.is_set():
                         await partition.save()
                     with suppress(RefusedRecordError):  # The next request meets the deadline too.
@@ -163,11 +167,7 @@ class Worker(Generic[S]):
                         await partition.check_the_log()
             LAG.set(sum(max(ends[number] - each.offset, 0) for number, each in self._partitions.items()))
             await asyncio.sleep(WATCH_SECONDS)
-            for number, offset in offsets.items():
-                if offset != ends[number] and not self._app.rebalancing:
-                    async with self._turn:
-                        if (stuck := self._partitions.get(number)) and stuck.offset == offset:
-                            await stuck.reach(ends[number])
+            self._seen = {number: (offset, ends[number]) for number, offset in offsets.items()}
 
     async def _end_offsets(self) -> list[int]:
         async with asyncio.timeout(KAFKA_SECONDS):
