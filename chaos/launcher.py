@@ -7,11 +7,13 @@ takes the file away, and sends itself the signal. SIGUSR1 makes that step raise 
 import os
 import runpy
 import signal
+import time
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from aiokafka import AIOKafkaProducer
 from faust.events import Event
 from faust.types import TP
 
@@ -65,9 +67,15 @@ def launch(
         _wrap(Gateway, "ask", None, traps["before-acknowledging"])
     else:
         _wrap_worker(traps)
+        AIOKafkaProducer.send = send_backdated
         if acknowledge_early:
             _acknowledge_early()
     runpy.run_module(f"fairslot_{service.replace('-', '_')}", run_name="__main__")
+
+
+async def send_backdated(*arguments: object, send: Any = AIOKafkaProducer.send, **options: object) -> object:
+    """Stamps a record a second early. Our topics ignore the stamp, unless a test has one refuse all that are old."""
+    return await send(*arguments, **options, timestamp_ms=int(1000 * time.time()) - 1000)
 
 
 def _raise(*_: object) -> None:

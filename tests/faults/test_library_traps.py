@@ -11,7 +11,7 @@ import psutil
 import pytest
 from aiokafka import AIOKafkaProducer
 
-from chaos.launcher import Trap
+from chaos.launcher import Trap, send_backdated
 from chaos.odd_records import send_raw
 from fairslot.errors import UnavailableError
 from fairslot.pipeline import patience
@@ -61,6 +61,7 @@ async def test_a_delivery_that_fails_is_not_committed_over_and_does_not_block_si
 
 async def test_retries_are_bounded_and_a_producer_outlives_a_failed_batch(rig, feed, monkeypatch):
     monkeypatch.setattr(patience, "PATIENCE_SECONDS", 0.5)
+    monkeypatch.setattr(AIOKafkaProducer, "send", send_backdated)
     await rig.broker.create_topics([topic := topics.assignments(feed.fca)])
     publish = partial(rig.broker.publish, [Message(topic, feed.fca.encode(), b"x" * 200)])
     await publish()
