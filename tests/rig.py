@@ -62,7 +62,7 @@ class Rig(Replicated):
             await self._configure(topic, usual)
 
     def failing(self, topic=topics.PROGRAM_LOG):
-        """Every write by `send_backdated`, and so a worker's, fails, as if a clock were wrong: a fault that may pass."""
+        """Every write by `send_backdated`, and so a worker's, fails as if a clock were wrong: a passing fault."""
         return self.configured(topic, message_timestamp_type="CreateTime", message_timestamp_before_max_ms=0)
 
     async def _configure(self, topic, config):
