@@ -6,6 +6,7 @@ must go on. Each runs on an FCA of its own, with a program open on it, whose inp
 
 import asyncio
 import secrets
+import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager
 from typing import Any
@@ -97,8 +98,10 @@ async def rates_of_requests(player: Player, site: Replicated) -> None:
     async with player.api.probe(api := player.chance.choice(site.apis)) as probe:
         for method, route, rate, usual in bursts:
             body = {"json": {"ranking": [{"flight": "none"}]}} if method == "POST" else {}
+            window_ends = time.monotonic() + rate.get_expiry()
             answers = [await probe.once(api, method, f"{path}/{route}", token, **body) for _ in range(rate.amount + 1)]
-            for number, answer in enumerate(answers):
+            # A burst that outlasts the limit's window was not over the limit.
+            for number, answer in enumerate(answers if time.monotonic() < window_ends else answers[:-1]):
                 _expect(usual if number < rate.amount else 429, answer)
 
 

@@ -130,7 +130,7 @@ class Embedded(Site):
         def has_spoken() -> bool:
             if not psutil.pid_exists(self.pid_of("up")):
                 raise BrokenPromiseError(f"`fairslot up` did not start: see {log}")
-            return log.read_text().endswith("}\n")
+            return '"manager_token"' in (said := log.read_text()) and said.endswith("}\n")
 
         self.servers.start(Child("up", command, has_spoken, settings.as_environment(), keep_alive=False))
         await until("`fairslot up` is ready", has_spoken, 2 * STUCK_SECONDS)
