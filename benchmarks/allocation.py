@@ -26,10 +26,10 @@ from functools import partial
 from itertools import chain
 
 from benchmarks.row import Row, report
-from fairslot.allocation import allocate
-from fairslot.allocation.dp_pra import dp_pra
+from fairslot import allocate
 from fairslot.allocation.lottery import Lottery
 from fairslot.allocation.problem import Problem
+from fairslot.methods.dp_pra import dp_pra
 from fairslot.study import CostModel, Design, generate
 from fairslot.study.capacity import cut_capacity
 from fairslot.study.pricing import with_costs

@@ -8,7 +8,7 @@ class InputError(ValueError):
 
 
 class InputWarning(UserWarning):
-    """The input was read, but something in it was left out or assumed. Commands print it on standard error."""
+    """The input was read, but part was left out or assumed, or the method does not suit it."""
 
     def __init__(self, message: str, rows: Mapping[str, Sequence[int]] | None = None) -> None:
         super().__init__(message)

@@ -7,16 +7,16 @@ parses only its own. None holds what only the fold needs.
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import TypeAdapter
+from pydantic import Field, TypeAdapter
 
 from fairslot.audit.provenance import Provenance
 from fairslot.negotiation import views
 from fairslot.negotiation.decisions import untouched
 from fairslot.negotiation.demand import Demand
 from fairslot.negotiation.state import LiveProgram, Negotiation, Slot
-from fairslot_schemas import Flight, Preferences
+from fairslot_schemas import Flight, Preferences, log
 from fairslot_schemas.positions import LiveAllocation, OpenOffer, Record, Revision
 from fairslot_schemas.views import ProgramStatus
 
@@ -25,11 +25,23 @@ NOBODY = ""
 
 
 @dataclass(frozen=True)
+class Stop:
+    """The FCA's log names a method that is not installed, so nothing more is decided on it until that is."""
+
+    reason: str
+    method: str
+    plugin: log.Plugin | None
+    events: tuple[Annotated[log.ProgramEvent, Field(discriminator="type")], ...]
+    """The one that needs the method, and all since."""
+
+
+@dataclass(frozen=True)
 class FcaState:
     """All that the allocator keeps of an FCA."""
 
     negotiation: Negotiation
     provenance: Provenance
+    stop: Stop | None = None
 
 
 @dataclass(frozen=True)
@@ -41,6 +53,7 @@ class Outline:
 
 KINDS: dict[str, TypeAdapter[Any]] = {
     "status": TypeAdapter(ProgramStatus),
+    "stopped": TypeAdapter(str),
     "outline": TypeAdapter(Outline),
     "history": TypeAdapter(tuple[Revision, ...]),
     "provenance": TypeAdapter(Provenance),
@@ -72,7 +85,8 @@ def changed_views(before: FcaState | None, after: FcaState) -> dict[str, bytes |
     state = after.negotiation
     before = before or FcaState(untouched(state.demand.fca), Provenance())
     old, new = _cut(before, after), _cut(after, before)
-    new |= {("status", NOBODY): views.status(state), OUTLINE: _outline(state)}
+    status = views.status(state).model_copy(update={"stopped": after.stop and after.stop.reason})
+    new |= {("status", NOBODY): status, OUTLINE: _outline(state)}
     return {
         view_name(state.demand.fca, key): KINDS[key[0]].dump_json(new[key], exclude_defaults=True)
         if key in new
@@ -100,7 +114,8 @@ def _cut(fca_state: FcaState, other: FcaState) -> dict[Key, Any]:
             parts["slots", slot.ownership.carrier if slot.ownership else NOBODY].append(slot)
         for offer in in_force.offers:
             parts["offers", offer.carrier].append(offer)
-    whole = {"history": state.history, "proposal": program.proposal, "withdrawn": program.withdrawn}
+    whole: dict[str, object] = {"history": state.history, "proposal": program.proposal, "withdrawn": program.withdrawn}
+    whole |= {"stopped": fca_state.stop and fca_state.stop.reason}
     parts |= {(kind, NOBODY): value for kind, value in whole.items() if value}
     parts |= {("preferences", code): submitted for code, submitted in program.preferences.items()}
     return {**parts, ("provenance", NOBODY): fca_state.provenance}

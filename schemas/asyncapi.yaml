@@ -256,6 +256,37 @@ channels:
             key:
               type: string
               description: The FCA's name.
+      method-installed:
+        headers:
+          type: object
+          properties:
+            ce_specversion:
+              type: string
+              const: '1.0'
+            ce_source:
+              type: string
+              const: fairslot
+            ce_type:
+              type: string
+              const: fairslot.method-installed.v1
+            ce_id:
+              type: string
+              description: The same for an event that is sent again.
+            ce_subject:
+              type: string
+          required:
+          - ce_specversion
+          - ce_source
+          - ce_type
+          - ce_id
+          - ce_subject
+        payload:
+          $ref: '#/components/schemas/MethodInstalled'
+        bindings:
+          kafka:
+            key:
+              type: string
+              description: The FCA's name.
       compression-requested:
         headers:
           type: object
@@ -736,6 +767,11 @@ components:
           description: When the request arrived, by the wall clock.
           format: date-time
           type: string
+        plugin:
+          anyOf:
+          - $ref: '#/components/schemas/Plugin'
+          - type: 'null'
+          default: null
         type:
           const: allocation-requested
           default: allocation-requested
@@ -767,6 +803,10 @@ components:
           - standard
           - leftover
           - schedule
+          - draft
+          - guarantee
+          - option
+          - placed
           type: string
         slot_name:
           description: 'The FAA''s form: the FCA, the day, hour and minute, and a letter.'
@@ -869,11 +909,11 @@ components:
         method:
           default: dp-pra
           description: For a draw.
-          enum:
-          - dp-pra
-          - pbpra
-          - rbs
           type: string
+        guarantee:
+          default: false
+          description: 'For a draw: give each carrier the floor of its quota, as far as any allocation could.'
+          type: boolean
         at:
           description: By the wall clock.
           format: date-time
@@ -939,6 +979,11 @@ components:
           description: When the request arrived, by the wall clock.
           format: date-time
           type: string
+        plugin:
+          anyOf:
+          - $ref: '#/components/schemas/Plugin'
+          - type: 'null'
+          default: null
         type:
           const: deadline-set
           default: deadline-set
@@ -971,6 +1016,12 @@ components:
           description: The slots in the order that they were given.
           items:
             $ref: '#/components/schemas/Turn'
+          type: array
+        shifts:
+          default: []
+          description: What the floor guarantee changed, before the turns of the leftover step.
+          items:
+            $ref: '#/components/schemas/Shift'
           type: array
       required:
       - inputs
@@ -1103,6 +1154,28 @@ components:
             type: number
           - type: 'null'
           default: null
+        curve:
+          anyOf:
+          - items:
+              items:
+              - maximum: 10080
+                minimum: 0
+                type: number
+              - maximum: 1000000000000.0
+                minimum: 0
+                type: number
+              maxItems: 2
+              minItems: 2
+              type: array
+            maxItems: 50
+            minItems: 1
+            type: array
+          - type: 'null'
+          default: null
+          description: 'Points of [minutes of delay, cost], from no cost at no delay. The cost is linear between them, and
+            keeps its last
+
+            slope. Two points at one minute make a jump, which a delay of just that minute is spared.'
         max_delay:
           description: The delay past which the carrier would rather reroute or cancel the flight.
           maximum: 10080
@@ -1180,6 +1253,28 @@ components:
             type: number
           - type: 'null'
           default: null
+        curve:
+          anyOf:
+          - items:
+              items:
+              - maximum: 10080
+                minimum: 0
+                type: number
+              - maximum: 1000000000000.0
+                minimum: 0
+                type: number
+              maxItems: 2
+              minItems: 2
+              type: array
+            maxItems: 50
+            minItems: 1
+            type: array
+          - type: 'null'
+          default: null
+          description: 'Points of [minutes of delay, cost], from no cost at no delay. The cost is linear between them, and
+            keeps its last
+
+            slope. Two points at one minute make a jump, which a delay of just that minute is spared.'
         options:
           items:
             $ref: '#/components/schemas/RouteOption'
@@ -1391,14 +1486,14 @@ components:
       description: The allocation in force, or a proposed one.
       properties:
         method:
-          enum:
-          - dp-pra
-          - pbpra
-          - rbs
           type: string
         algorithm:
-          description: The version of the algorithm. One version gives one result for the same inputs and seed.
+          description: The version of the method. One version gives one result for the same inputs and seed.
           type: integer
+        guarantee:
+          default: false
+          description: The draw gave each carrier the floor of its quota, as far as any allocation could.
+          type: boolean
         seed:
           type: integer
         premium_price:
@@ -1450,6 +1545,40 @@ components:
       - issued_at
       - lottery
       title: LiveAllocation
+      type: object
+    MethodInstalled:
+      description: The allocator's own note that it now has the method for which this FCA's events have been waiting.
+      properties:
+        version:
+          default: 2
+          description: Names the rules that decide this event, so that an old log gives today what it gave then.
+          enum:
+          - 1
+          - 2
+          type: integer
+        id:
+          description: The same for an event that is sent again, which then changes nothing.
+          type: string
+        fca:
+          type: string
+        record_bytes:
+          default: 67108864
+          description: The largest record that the broker took when this was written. The limits on a program follow from
+            it.
+          type: integer
+        at:
+          description: When the request arrived, by the wall clock.
+          format: date-time
+          type: string
+        type:
+          const: method-installed
+          default: method-installed
+          type: string
+      required:
+      - id
+      - fca
+      - at
+      title: MethodInstalled
       type: object
     Move:
       additionalProperties: false
@@ -1604,6 +1733,20 @@ components:
       - end
       - rates
       title: Plan
+      type: object
+    Plugin:
+      description: Where a method that is not fairslot's own came from. To fold the event takes that version of the method.
+      properties:
+        package:
+          description: Its name and version.
+          type: string
+        version:
+          description: Of the method.
+          type: integer
+      required:
+      - package
+      - version
+      title: Plugin
       type: object
     Position:
       description: One carrier's whole position in a program, and nothing of anyone else's.
@@ -1919,6 +2062,11 @@ components:
           description: When the request arrived, by the wall clock.
           format: date-time
           type: string
+        plugin:
+          anyOf:
+          - $ref: '#/components/schemas/Plugin'
+          - type: 'null'
+          default: null
         type:
           const: proposal-requested
           default: proposal-requested
@@ -2122,6 +2270,27 @@ components:
       required:
       - flights
       title: Scenario
+      type: object
+    Shift:
+      description: The floor guarantee gave a flight a slot, moved it, or took its slot away.
+      properties:
+        flight:
+          type: string
+        before:
+          anyOf:
+          - format: date-time
+            type: string
+          - type: 'null'
+        after:
+          anyOf:
+          - format: date-time
+            type: string
+          - type: 'null'
+      required:
+      - flight
+      - before
+      - after
+      title: Shift
       type: object
     Substitution:
       additionalProperties: false
@@ -2331,11 +2500,11 @@ components:
         method:
           default: dp-pra
           description: For a draw.
-          enum:
-          - dp-pra
-          - pbpra
-          - rbs
           type: string
+        guarantee:
+          default: false
+          description: 'For a draw: give each carrier the floor of its quota, as far as any allocation could.'
+          type: boolean
       title: Trigger
       type: object
     Turn:
@@ -2348,6 +2517,10 @@ components:
           - standard
           - leftover
           - schedule
+          - draft
+          - guarantee
+          - option
+          - placed
           type: string
         flight:
           type: string

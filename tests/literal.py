@@ -6,11 +6,24 @@ It takes the lottery's numbers in the same order as the product, so the two must
 import math
 from datetime import timedelta
 from fractions import Fraction
+from itertools import pairwise
 
 from fairslot.allocation.lottery import Lottery
 from fairslot.allocation.slots import slot_times
 
 TOLERANCE = 1e-9
+
+
+def on_curve(curve, minutes):
+    points = [(0, 0), *((Fraction(x), Fraction(y)) for x, y in curve)]
+    slope = 0
+    for (x0, y0), (x1, y1) in pairwise(points):
+        if minutes <= x0:
+            return y0
+        slope = (y1 - y0) / (x1 - x0) if x1 > x0 else slope
+        if minutes <= x1:
+            return y0 + slope * (minutes - x0)
+    return points[-1][1] + slope * (minutes - points[-1][0])
 
 
 def full_list(flights, slots, preferences):
@@ -33,6 +46,10 @@ def full_list(flights, slots, preferences):
                 delay = (time - flight.entry) // timedelta(seconds=1)
                 if time >= flight.ready and delay <= limit:
                     saved = price * (max(limit - 900, 0) - max(delay - 900, 0))
+                    if cost.curve:
+                        saved = 600 * (
+                            on_curve(cost.curve, Fraction(limit, 60)) - on_curve(cost.curve, Fraction(delay, 60))
+                        )
                     savings.append((-saved, number, flight.id))
     listed += [(name, number) for _, number, name in sorted(savings)]
 

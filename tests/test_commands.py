@@ -6,8 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from fairslot import read_scenario
-from fairslot.allocation import Allocator, fair_shares
+from fairslot import Allocator, fair_shares, read_scenario
 from fairslot.data import demo_day
 from tests.command_line import run, run_json
 from tests.formats.samples import ADL, TFMDATA

@@ -1,6 +1,10 @@
-"""Shares and allocations: pure functions of a scenario and a seed. Only the names below are public."""
+"""What every method works with: the problem, shares, the lottery, placements and the checker."""
 
-from fairslot.allocation.allocator import Allocator, allocate, fair_shares
-from fairslot.allocation.checker import check
+from importlib import import_module
 
-__all__ = ["Allocator", "allocate", "check", "fair_shares"]
+
+def __getattr__(name: str) -> object:
+    # The first release offered these here too.
+    if name in ("Allocator", "allocate", "check", "fair_shares"):
+        return getattr(import_module("fairslot"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -18,14 +18,14 @@ def check(scenario: Scenario, allocation: Allocation, *, leftover: bool = True) 
     slots = Counter(_slots(scenario))
     if faults := list(_bookkeeping_faults(flights, slots, allocation)):
         return faults
-    # RBS asks nobody what they prefer.
-    windows = {} if allocation.method == "rbs" else listed_windows(scenario)
+    windows = listed_windows(scenario)
     free = sorted((slots - Counter(given.slot for given in allocation.assignments)).elements())
     return [
         *_placement_faults(flights, windows, allocation),
         *_exemption_faults(flights, slots, allocation),
         *(_idle_slot_faults(flights, windows, free, allocation) if leftover else ()),
         *_account_faults(allocation),
+        *(_floor_faults(flights, windows, free, allocation) if allocation.guarantee else ()),
     ]
 
 
@@ -47,7 +47,8 @@ def listed_windows(scenario: Scenario) -> _Windows:
         for ranked in preferences.ranking:
             windows[ranked.flight].append((ranked.first, ranked.last))
         for cost in preferences.priced:
-            windows[cost.flight].append((None, entries[cost.flight] + timedelta(minutes=cost.max_delay)))
+            if entry := entries.get(cost.flight):
+                windows[cost.flight].append((None, entry + timedelta(minutes=cost.max_delay)))
     return windows
 
 
@@ -89,7 +90,8 @@ def _placement_faults(flights: dict[str, Flight], windows: _Windows, allocation:
             yield f"flight {flight.id} is booked to {given.carrier}, but belongs to {flight.carrier}"
         if given.slot < _earliest(flight):
             yield f"flight {flight.id} cannot make its slot {given.slot_name}"
-        elif not _first_accepted(flight, windows, [given.slot]):
+        # To ration by schedule is to ask nobody what they prefer.
+        elif given.phase != "schedule" and not _first_accepted(flight, windows, [given.slot]):
             yield f"flight {flight.id} does not accept its slot {given.slot_name}"
         if flight.exempt != (given.phase == "exempt"):
             yield f"flight {flight.id} has the phase {given.phase}, which does not fit its exemption"
@@ -127,13 +129,52 @@ def _account_faults(allocation: Allocation) -> Iterator[str]:
         value = high * count["premium"] + low * (count.total() - count["premium"] - count["exempt"])
         if account.slots != count.total() or abs(account.value - value) > _ROUNDING:
             yield f"carrier {carrier}'s account does not match its slots"
-        if allocation.method == "rbs":
-            continue
-        budget = account.fair_share - high * count["premium"]
-        quota, drawn = budget / low if low else 0, count["fraction"] + count["standard"]
-        if budget < -_ROUNDING:
+        if account.fair_share - high * count["premium"] < -_ROUNDING:
             yield f"carrier {carrier} paid more than its share for premium slots"
+        if account.quota is None:
+            continue
+        quota = _quota(allocation, carrier, count["premium"])
+        drawn = count.total() - count["exempt"] - count["premium"] - count["leftover"]
         if drawn > math.ceil(quota - _ROUNDING):
             yield f"carrier {carrier} drew {drawn} slots on a quota of {quota:.3f}"
         if drawn < math.floor(quota + _ROUNDING) and not account.shortfall:
             yield f"carrier {carrier} drew {drawn} slots on a quota of {quota:.3f}, and no reason is given"
+
+
+def _quota(allocation: Allocation, carrier: str, premium_slots: int) -> float:
+    budget = allocation.carriers[carrier].fair_share - allocation.premium_price * premium_slots
+    return budget / allocation.standard_price if allocation.standard_price else 0
+
+
+def _floor_faults(
+    flights: dict[str, Flight], windows: _Windows, free: list[datetime], allocation: Allocation
+) -> Iterator[str]:
+    """The slots up to each carrier's floor are a flow from carriers, through their flights, to slots.
+
+    It is a maximum flow just when it has no augmenting path: one from a carrier under its floor to a slot outside it.
+    """
+    fixed = {given.flight for given in allocation.assignments if given.phase in ("exempt", "premium")}
+    premium = Counter(given.carrier for given in allocation.assignments if given.phase == "premium")
+    room = {c: math.floor(_quota(allocation, c, premium[c]) + _ROUNDING / 1_000) for c in allocation.carriers}
+    # Each slot that the search has not come to, with the flight that flows into it, or "" for none.
+    unseen = [(time, "") for time in free]
+    for given in allocation.assignments:
+        if given.flight not in fixed:
+            room[given.carrier] -= 1
+            unseen.append((given.slot, given.flight if room[given.carrier] >= 0 else ""))
+    unseen.sort()
+    flowing, outside = {name for _, name in unseen}, defaultdict(list)
+    for name, flight in flights.items():
+        if not (name in fixed or name in flowing or flight.exempt or flight.cancelled):
+            outside[flight.carrier].append(name)
+
+    for carrier in (carrier for carrier in room if room[carrier] > 0):
+        reached = outside.pop(carrier, [])
+        for name in reached:
+            for first, last in windows.get(name, [(None, None)]):
+                at = bisect_left(unseen, (max(_earliest(flights[name]), first or flights[name].entry), ""))
+                while at < len(unseen) and (last is None or unseen[at][0] <= last):
+                    if not (holder := unseen.pop(at)[1]):
+                        yield f"carrier {carrier} is under its floor, though a chain of moves would give it a slot"
+                        return
+                    reached += [holder, *outside.pop(flights[holder].carrier, [])]

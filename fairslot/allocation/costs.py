@@ -1,18 +1,38 @@
-"""The paper's cost of delay."""
+"""What delay costs a flight: the paper's price a minute, or a curve."""
+
+from collections.abc import Iterator
+from itertools import pairwise
 
 from fairslot_schemas import Flight, FlightCost, FlightRoutes
 
 GRACE_MINUTES = 15
 
+Piece = tuple[float, float, float, float]
+"""(start, end, cost, slope): a delay over `start` minutes, up to `end`, costs `cost`, and `slope` for each one more."""
+
 
 def cost_per_minute(flight: Flight, cost: FlightCost | FlightRoutes) -> float:
+    """For a cost with no curve."""
     if cost.cost_per_minute is not None:
         return cost.cost_per_minute
     seats = flight.seats if cost.seats is None else cost.seats
     return 32 + 0.1 * (seats or 0)
 
 
-def delay_cost(delay: float | None, per_minute: float, max_delay: float) -> float:
-    """Nothing for 15 minutes, then linear up to `max_delay`. A flight with no slot (None) costs that most."""
-    minutes = max_delay if delay is None else min(delay, max_delay)
-    return per_minute * max(minutes - GRACE_MINUTES, 0)
+def pieces(flight: Flight, cost: FlightCost | FlightRoutes) -> Iterator[Piece]:
+    """The straight parts of the cost, from no delay to the max delay. The first is that of no delay at all."""
+    limit, start, level, slope = cost.max_delay, 0.0, 0.0, 0.0
+    yield 0, 0, 0, 0
+    for (start, level), (end, top) in pairwise([(0.0, 0.0), *(cost.curve or [(GRACE_MINUTES, 0)])]):
+        if start < min(end, limit):
+            yield start, min(end, limit), level, (slope := (top - level) / (end - start))
+        start, level = end, top
+    if start < limit:
+        yield start, limit, level, slope if cost.curve else cost_per_minute(flight, cost)
+
+
+def delay_cost(flight: Flight, cost: FlightCost | FlightRoutes, delay: float | None) -> float:
+    """Of so many minutes. It rises no further past the max delay, and a flight with no slot (None) costs that most."""
+    minutes = max(cost.max_delay if delay is None else min(delay, cost.max_delay), 0)
+    start, _, level, slope = next(piece for piece in pieces(flight, cost) if minutes <= piece[1])
+    return level + slope * (minutes - start)

@@ -36,6 +36,10 @@ class Lottery:
         ends = list(accumulate(weights))
         return candidates[bisect_right(ends, self.next_number() * ends[-1], hi=len(ends) - 1)]
 
+    def one_each(self, phase: Phase, candidates: Sequence[int]) -> list[float]:
+        """A number in [0, 1) for each candidate."""
+        return [self.next_number() for _ in candidates]
+
     def shuffled(self, candidates: Iterable[int]) -> list[int]:
         """The candidates in the order of one number each."""
         return sorted(candidates, key=lambda _: self.next_number())
@@ -48,3 +52,9 @@ class Lottery:
         """
         marks = [int(mark) for mark in accumulate(chances, initial=self.next_number())]
         return [candidate for at, candidate in enumerate(candidates) if marks[at + 1] > marks[at]]
+
+
+def fraction_winners(lottery: Lottery, quotas: Sequence[float]) -> list[int]:
+    """The carriers whose quotas are rounded up, each with the probability of its fractional part."""
+    entrants = lottery.shuffled(carrier for carrier, quota in enumerate(quotas) if quota % 1)
+    return lottery.sample("fraction", entrants, (quotas[carrier] % 1 for carrier in entrants))

@@ -2,14 +2,16 @@
 
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from copy import copy
 from datetime import datetime
 from functools import cached_property
 from itertools import chain, groupby
-from math import fsum
+from math import fsum, inf
 from operator import attrgetter, itemgetter
+from typing import Self
 
-from fairslot.allocation.intervals import accepted_intervals
+from fairslot.allocation.intervals import AcceptedInterval, accepted_intervals
 from fairslot.allocation.shares import pra_shares
 from fairslot.allocation.slots import FreeSlots, slot_times, slot_timestamps
 from fairslot_schemas import Scenario, Shares
@@ -19,19 +21,22 @@ Option = tuple[float, float, int, int, float, float]
 
 
 class Problem:
-    """Flights, carriers and slots are numbered in order of id, code and time, whatever order they came in."""
+    """Flights, carriers and slots go by their numbers in `flights`, `carriers` and `slots`.
+
+    Those are in order of id, code and time, whatever order they came in. A method may also read `scenario`,
+    `contenders`, `carrier_of`, `shares` and `accepted`, and changes nothing: one problem serves many draws.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
-        self.flights = sorted(scenario.covered, key=attrgetter("id"))
+        self.flights = tuple(sorted(scenario.covered, key=attrgetter("id")))
         program = scenario.program
         self.times = slot_timestamps(program) if program else [slot.timestamp() for slot in self.slots]
 
         self.ids: list[str] = []
         self.entries: list[float] = []
         self.claimants: list[int] = []
-        self.contenders: list[int] = []
-        """The flights that compete for slots: neither exempt nor cancelled."""
+        contenders: list[int] = []
         exempt: list[int] = []
         codes = []
         # In one pass: a large program's flights do not fit the processor's cache, so each pass fetches them anew.
@@ -42,11 +47,13 @@ class Problem:
             if not flight.exempt:
                 self.claimants.append(number)
             if not flight.cancelled:
-                (exempt if flight.exempt else self.contenders).append(number)
+                (exempt if flight.exempt else contenders).append(number)
 
-        self.carriers = sorted(set(codes))
+        self.contenders = tuple(contenders)
+        """The flights that compete for slots: neither exempt nor cancelled."""
+        self.carriers = tuple(sorted(set(codes)))
         numbers = {code: number for number, code in enumerate(self.carriers)}
-        self.carrier_of = [numbers[code] for code in codes]
+        self.carrier_of = tuple(map(numbers.__getitem__, codes))
         self.exempt_slots = self.first_come_first_served(exempt, FreeSlots(len(self.times)))
 
         gone = set(self.exempt_slots.values())
@@ -60,7 +67,24 @@ class Problem:
             self.flight_shares[number] = share
             by_carrier[self.carrier_of[number]].append(share)
         # The built-in sum rounds differently from Python 3.12 on; fsum is exact on all.
-        self.shares = [fsum(shares) for shares in by_carrier]
+        self.shares = tuple(map(fsum, by_carrier))
+        """What each carrier is owed, in slots."""
+
+    def owing(self, shares: Iterable[float]) -> Self:
+        """The same problem with what each carrier is still owed in place of its share."""
+        other = copy(self)
+        other.shares = tuple(shares)
+        return other
+
+    def accepted(self, flight: int) -> list[range]:
+        """The slots that a contender can make and its carrier has not turned down, as stretches in order."""
+        stretches: list[range] = []
+        for first, last in sorted(self._stretches[flight]):
+            if stretches and first <= stretches[-1].stop:
+                stretches[-1] = range(stretches[-1].start, max(stretches[-1].stop, last + 1))
+            else:
+                stretches.append(range(first, last + 1))
+        return stretches
 
     def fair_shares(self) -> Shares:
         return Shares(
@@ -79,10 +103,10 @@ class Problem:
         return taken
 
     @cached_property
-    def slots(self) -> list[datetime]:
+    def slots(self) -> tuple[datetime, ...]:
         """`times` are the same in seconds since 1970."""
         program = self.scenario.program
-        return slot_times(program) if program else sorted(self.scenario.slots or ())
+        return tuple(slot_times(program) if program else sorted(self.scenario.slots or ()))
 
     @cached_property
     def fleet_sizes(self) -> Counter[int]:
@@ -100,20 +124,34 @@ class Problem:
 
         In tuples, which the garbage collector soon stops tracking. Lists slow a large program by a third.
         """
-        fleets: list[dict[str, int]] = [{} for _ in self.carriers]
-        for number in self.contenders:
-            fleets[self.carrier_of[number]][self.ids[number]] = number
-
-        options, flights, times = [], self.flights, self.times
-        for code, numbers in zip(self.carriers, fleets, strict=True):
-            fleet = {name: flights[number] for name, number in numbers.items()}
-            intervals, by_first = accepted_intervals(fleet, self.scenario.preferences.get(code)), defaultdict(list)
+        options, times = [], self.times
+        for numbers, intervals in self.intervals():
+            by_first = defaultdict(list)
             for name, earliest, latest, rank, tie, slope, deadline in intervals:
                 first, last = bisect_left(times, earliest), bisect_right(times, latest) - 1
                 if first <= last:
                     by_first[first].append((rank, tie, numbers[name], last, slope, deadline))
             options.append({first: tuple(sorted(queue)) for first, queue in by_first.items()})
         return options
+
+    def intervals(self) -> Iterator[tuple[dict[str, int], Iterator[AcceptedInterval]]]:
+        """For each carrier, the numbers of its contenders by id, and what they accept."""
+        fleets: list[dict[str, int]] = [{} for _ in self.carriers]
+        for number in self.contenders:
+            fleets[self.carrier_of[number]][self.ids[number]] = number
+        for code, numbers in zip(self.carriers, fleets, strict=True):
+            fleet = {name: self.flights[number] for name, number in numbers.items()}
+            yield numbers, accepted_intervals(fleet, self.scenario.preferences.get(code))
+
+    @cached_property
+    def limits(self) -> list[float]:
+        """For each contender, the latest time that it accepts, which may be past the last slot."""
+        limits = [-inf] * len(self.flights)
+        for numbers, intervals in self.intervals():
+            for interval in intervals:
+                number = numbers[interval[0]]
+                limits[number] = max(limits[number], interval[2])
+        return limits
 
     @cached_property
     def options_by_slot(self) -> tuple[list[tuple[int, ...]], list[tuple[Option, ...]]]:
@@ -129,5 +167,34 @@ class Problem:
         return ended[:-1], beginning
 
     @cached_property
-    def flights_with_options(self) -> set[int]:
-        return {option[2] for beginning in self.options_by_slot[1] for option in beginning}
+    def option_tree(self) -> list[tuple[Option, ...]]:
+        """A segment tree: the options that cover slot s are in node s + the number of slots, and in its halvings."""
+        count = len(self.times)
+        nodes: dict[int, list[Option]] = defaultdict(list)
+        for by_first in self.options:
+            for first, queue in by_first.items():
+                for option in queue:
+                    low, high = first + count, option[3] + 1 + count
+                    while low < high:
+                        if low & 1:
+                            nodes[low].append(option)
+                        if high & 1:
+                            nodes[high - 1].append(option)
+                        low, high = (low + 1) >> 1, high >> 1
+        return [tuple(nodes.pop(node, ())) for node in range(2 * count)]
+
+    @cached_property
+    def _stretches(self) -> list[tuple[tuple[int, int], ...]]:
+        """For each flight, the first and last slot of each of its options."""
+        stretches: list[tuple[tuple[int, int], ...]] = [()] * len(self.flights)
+        several: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        for by_first in self.options:
+            for first, queue in by_first.items():
+                for _, _, flight, last, _, _ in queue:
+                    if stretches[flight]:
+                        several[flight].append((first, last))
+                    else:
+                        stretches[flight] = ((first, last),)
+        for flight, more in several.items():
+            stretches[flight] += tuple(more)
+        return stretches

@@ -1,30 +1,35 @@
-"""The two questions that DP-PRA asks of a preference list, answered without listing its pairs.
+"""The two questions that a method asks of a preference list, answered without listing its pairs.
 
 Both rest on one fact: an option never ranks better at a later slot. So a rank kept in a heap is a bound, and
 only the top of the heap ever needs to be brought up to date.
 """
 
-from bisect import insort
-from collections.abc import Iterator, Sequence
-from heapq import heapify, heappop, heappush, heapreplace
+from __future__ import annotations
 
-from fairslot.allocation.board import Board
+from bisect import insort
+from collections.abc import Iterator, Mapping, Sequence
+from heapq import heapify, heappop, heappush, heapreplace
+from typing import TYPE_CHECKING
+
 from fairslot.allocation.problem import Option
 from fairslot.allocation.tournament import Tournament
 from fairslot_schemas.allocation import Phase
+
+if TYPE_CHECKING:
+    from fairslot.allocation.placements import Placements
 
 MOST_STALE = 100
 """When more options than this are out of date at one slot, the whole queue becomes a `Tournament`. In a heap,
 tournament number n is one entry, with the rank of its best option and -1 - n for its last slot."""
 
 
-def _best(queue: list[Option], slot: int, board: Board) -> Option | None:
+def _best(queue: list[Option], slot: int, placements: Placements) -> Option | None:
     """The highest-ranked option that is still good for this slot. Drops those that are spent."""
-    time, slot_of, stale = board.problem.times[slot], board.slot_of, 0
+    time, slot_of, stale = placements.problem.times[slot], placements.slot_of, 0
     while queue:
         rank, tie, flight, last, slope, deadline = option = queue[0]
         if last < slot or slot_of[flight] is not None:
-            best = _best_in(board.tournaments[-1 - last], slot, board) if last < 0 else None
+            best = _best_in(placements.tournaments[-1 - last], slot, placements) if last < 0 else None
             if best is None:
                 heappop(queue)
                 continue
@@ -36,12 +41,14 @@ def _best(queue: list[Option], slot: int, board: Board) -> Option | None:
         else:
             return option
         if (stale := stale + 1) > MOST_STALE:
-            queue[:], stale = [(*queue[0][:3], -1 - _gather(queue, board.tournaments), 0, 0)], -1
+            queue[:], stale = [(*queue[0][:3], -1 - _gather(queue, placements.tournaments), 0, 0)], -1
     return None
 
 
-def _best_in(tournament: Tournament, slot: int, board: Board) -> Option | None:
-    return tournament.best(board.problem.times[slot], lambda each: each[3] < slot or board.slot_of[each[2]] is not None)
+def _best_in(tournament: Tournament, slot: int, placements: Placements) -> Option | None:
+    return tournament.best(
+        placements.problem.times[slot], lambda each: each[3] < slot or placements.slot_of[each[2]] is not None
+    )
 
 
 def _gather(queue: list[Option], tournaments: list[Tournament]) -> int:
@@ -63,20 +70,19 @@ class FreePairs:
     queue joins the next free slot's, so that a queue of many flights costs no more than one.
     """
 
-    def __init__(self, board: Board, carrier: int) -> None:
-        self._board = board
-        self._queues: dict[int, Sequence[Option]] = dict(board.problem.options[carrier])
+    def __init__(self, options: Mapping[int, Sequence[Option]]) -> None:
+        self._queues = dict(options)
         self._heads = [(queue[0][0], slot) for slot, queue in self._queues.items()]
         heapify(self._heads)
 
-    def best(self) -> tuple[int, int] | None:
+    def best(self, placements: Placements) -> tuple[int, int] | None:
         """The flight and the slot."""
-        board, heads = self._board, self._heads
+        heads, end = self._heads, len(placements.problem.times)
         while heads:
             rank, slot = heads[0]
-            free = board.free.first_from(slot)
-            queue = self._move(slot, free)
-            option = _best(queue, free, board) if queue else None
+            free = placements.free.first_from(slot)
+            queue = self._move(slot, free, end)
+            option = _best(queue, free, placements) if queue else None
             if option is None:
                 heappop(heads)
             elif (option[0], free) == (rank, slot):
@@ -85,9 +91,9 @@ class FreePairs:
                 heapreplace(heads, (option[0], free))
         return None
 
-    def _move(self, slot: int, free: int) -> list[Option] | None:
+    def _move(self, slot: int, free: int, end: int) -> list[Option] | None:
         queue = self._take(slot)
-        if not queue or free == len(self._board.problem.slots):
+        if not queue or free == end:
             return None
         if smaller := self._take(free):
             if len(smaller) > len(queue):
@@ -106,20 +112,20 @@ class FreePairs:
 class Sweep:
     """Which carriers accept this slot, and with which flight? Goes over the free slots, earliest first."""
 
-    def __init__(self, board: Board, turns: list[int]) -> None:
+    def __init__(self, placements: Placements, turns: list[int]) -> None:
         """`turns` says how many slots each carrier may take, and is counted down."""
-        self._board, self._turns = board, turns
+        self._placements, self._turns = placements, turns
         self._queues: list[list[Option]] = [[] for _ in turns]
         self._open_of_carrier = [0] * len(turns)
-        self._open_of_flight = [0] * len(board.slot_of)
+        self._open_of_flight = [0] * len(placements.slot_of)
         self._accepting: list[int] = []
 
     def __iter__(self) -> Iterator[tuple[int, list[int]]]:
         """Each free slot that some carrier with a turn left accepts, with those carriers in order."""
-        board, turns, queues, accepting = self._board, self._turns, self._queues, self._accepting
+        placements, turns, queues, accepting = self._placements, self._turns, self._queues, self._accepting
         of_carrier, of_flight = self._open_of_carrier, self._open_of_flight
-        slot_of, holders, carrier_of = board.slot_of, board.holders, board.problem.carrier_of
-        for slot, (ended, beginning) in enumerate(zip(*board.problem.options_by_slot, strict=True)):
+        slot_of, holders, carrier_of = placements.slot_of, placements.holders, placements.problem.carrier_of
+        for slot, (ended, beginning) in enumerate(zip(*placements.problem.options_by_slot, strict=True)):
             for flight in ended:
                 if of_flight[flight] and turns[carrier := carrier_of[flight]]:
                     of_flight[flight] -= 1
@@ -138,10 +144,10 @@ class Sweep:
 
     def give(self, carrier: int, slot: int, phase: Phase) -> None:
         """The carrier takes the current slot with its highest-ranked flight that accepts it."""
-        option = _best(self._queues[carrier], slot, self._board)
+        option = _best(self._queues[carrier], slot, self._placements)
         assert option is not None
         flight = option[2]
-        self._board.give(flight, slot, phase)
+        self._placements.give(flight, slot, phase)
         self._turns[carrier] -= 1
         self._open_of_carrier[carrier] -= self._open_of_flight[flight]
         self._open_of_flight[flight] = 0

@@ -1,7 +1,15 @@
 """FFS-PRA: fair shares, as the exact probabilities of Proportional Random Assignment."""
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+
+TOLERANCE = 1e-9
+"""Shares that differ by less than this differ only by rounding."""
+
+
+def snapped(shares: Iterable[float]) -> list[float]:
+    """Those that are whole but for rounding become whole."""
+    return [float(whole) if abs(share - (whole := round(share))) < TOLERANCE else share for share in shares]
 
 
 def pra_shares(entries: Sequence[float], slots: Sequence[float]) -> tuple[list[float], int]:

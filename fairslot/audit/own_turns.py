@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-from fairslot.allocation.intervals import accepted_intervals, standing
+from fairslot.allocation.intervals import AcceptedInterval, accepted_intervals, standing
 from fairslot.allocation.lottery import numbers
+from fairslot.methods.table import BUILT_IN
 from fairslot.negotiation.seeds import commitment
 from fairslot_schemas.audit import Ticket, Transcript
 
@@ -15,8 +16,9 @@ _TICKET_ROUNDING = 0.02 + _ROUNDING
 
 def check_transcript(transcript: Transcript, promised: str | None = None) -> list[str]:
     """What is wrong, in words. `promised` is the commitment that the carrier noted before the draw."""
-    faults = list(_seed_faults(transcript, promised))
-    if transcript.quota is not None:  # RBS draws nothing.
+    faults = [*_seed_faults(transcript, promised), *_limit_faults(transcript), *_shift_faults(transcript)]
+    # A method with no quotas draws nothing, and what the turns of another's method must be is not known here.
+    if transcript.quota is not None and transcript.method in BUILT_IN:
         faults += [
             *_ticket_faults(transcript),
             *_count_faults(transcript, transcript.quota),
@@ -45,6 +47,9 @@ def _ticket_faults(transcript: Transcript) -> Iterator[str]:
         if turn.phase != "exempt" and not (turn.ticket and wins(turn.ticket)):
             yield f"the seed does not give the {turn.phase} turn that placed {turn.flight}"
 
+    if len({turn.ticket for turn in transcript.turns if turn.phase == "draft"}) > 1:
+        yield "the turns in the draft do not all follow from one number"
+
     fraction, ticket = (transcript.quota or 0) % 1, transcript.fraction_ticket
     if not 0 <= (ticket.end - ticket.start if ticket else 0) - fraction + _ROUNDING <= _TICKET_ROUNDING:
         yield f"the ticket in the fraction lottery does not give the chance of {fraction:.3f} that the quota does"
@@ -57,22 +62,56 @@ def _count_faults(transcript: Transcript, quota: float) -> Iterator[str]:
     budget = transcript.share - turns["premium"] * transcript.premium_price
     if abs(max(budget, 0) - quota * transcript.standard_price) > _ROUNDING:
         yield f"a quota of {quota:.3f} is not what the share buys after {turns['premium']} premium slots"
-    buys = transcript.method == "dp-pra" and transcript.preferences and transcript.preferences.policy == "priority"
+    policy = transcript.preferences and transcript.preferences.policy
+    buys = BUILT_IN[transcript.method].uses_policy and policy == "priority"
     # A slot won in a later step shows that the carrier still had a free pair when the premium step ended.
     if buys and budget >= transcript.premium_price and turns.keys() - {"exempt", "premium"}:
         yield "the premium step ended while the carrier could still pay for a slot that it accepts"
     owed = int(quota) + transcript.won_fraction
-    if (drawn := turns["fraction"] + turns["standard"]) > owed or (drawn < owed and not transcript.shortfall):
-        yield f"{drawn} fraction and standard turns were given, where the draw owed {owed}"
+    if (drawn := turns["fraction"] + turns["standard"] + turns["draft"]) > owed or (
+        drawn < owed and not transcript.shortfall
+    ):
+        yield f"{drawn} turns were given on the quota, where the draw owed {owed}"
+
+
+def _intervals(transcript: Transcript) -> list[AcceptedInterval]:
+    contenders = {flight.id: flight for flight in transcript.flights if not (flight.exempt or flight.cancelled)}
+    return list(accepted_intervals(contenders, transcript.preferences))
+
+
+def _limit_faults(transcript: Transcript) -> Iterator[str]:
+    given = {turn.flight: turn.slot for turn in transcript.turns if turn.phase not in ("exempt", "schedule")}
+    for slots in (given, {shift.flight: shift.after for shift in transcript.shifts if shift.after}):
+        accepted = (i[0] for i in _intervals(transcript) if i[0] in slots and standing(i, slots[i[0]].timestamp()))
+        for flight in sorted(slots.keys() - accepted):
+            yield f"{flight} was given the slot at {slots[flight]:%H:%M:%S}Z, which it does not accept"
+
+
+def _shift_faults(transcript: Transcript) -> Iterator[str]:
+    if not transcript.shifts:
+        return
+    if not transcript.guarantee:
+        yield "flights were moved for the floor guarantee, which the draw did not have"
+    drawn = {turn.flight: turn.slot for turn in transcript.turns if turn.phase not in ("exempt", "premium", "leftover")}
+    for shift in transcript.shifts:
+        if drawn.get(shift.flight) != shift.before:
+            yield f"the floor guarantee moved {shift.flight} from a slot that it did not hold, or could not lose"
+    floor = int(transcript.share + _ROUNDING / 1_000 if transcript.quota is None else transcript.quota)
+    after = len(drawn) + sum(bool(shift.after) - bool(shift.before) for shift in transcript.shifts)
+    if not min(len(drawn), floor) <= after <= max(len(drawn), floor):
+        yield f"the floor guarantee changed {len(drawn)} slots to {after}, where the floor is {floor}"
 
 
 def _choice_faults(transcript: Transcript) -> Iterator[str]:
     """Whatever the step, a slot goes to the waiting flight that the carrier ranks highest for it."""
-    contenders = {flight.id: flight for flight in transcript.flights if not (flight.exempt or flight.cancelled)}
-    waiting = list(accepted_intervals(contenders, transcript.preferences))
+    intervals, placed, shifts = _intervals(transcript), set[str](), transcript.shifts
     for turn in transcript.turns:
+        if turn.phase == "leftover" and shifts:
+            placed = placed - {shift.flight for shift in shifts} | {shift.flight for shift in shifts if shift.after}
+            shifts = ()
         if turn.phase != "exempt":
-            best = min(filter(None, (standing(interval, turn.slot.timestamp()) for interval in waiting)), default=None)
+            waiting = (standing(each, turn.slot.timestamp()) for each in intervals if each[0] not in placed)
+            best = min(filter(None, waiting), default=None)
             if best is None or best[-1] != turn.flight:
                 yield f"the slot at {turn.slot:%H:%M:%S}Z went to {turn.flight}, not to the highest-ranked flight"
-            waiting = [interval for interval in waiting if interval[0] != turn.flight]
+            placed.add(turn.flight)

@@ -26,7 +26,7 @@ MOST_TRANSCRIPTS = 16
 MOST_DRAWS = 32
 MOST_ENDED_PROGRAMS = 16
 MOST_ENDED_DRAWS = 6
-"""Of each ended program: room for a line for each method, with a supplied seed and without."""
+"""Of each ended program. Draws of different kinds are never summed up, so there may be a line for each kind."""
 MOST_SUBMISSIONS = 128
 """Of all carriers together, though each may keep `FEWEST_SUBMISSIONS`."""
 FEWEST_SUBMISSIONS = 3
@@ -128,10 +128,15 @@ def note_record(provenance: Provenance, record: Record) -> Provenance:
     if program is None or record.reason not in _USES_PREFERENCES:
         return provenance
     if record.draw and (allocation := record.allocation):
-        fate = "ancestor" if len(allocation.assignments) > len(record.draw.turns) else "discarded"
+        given = len(record.draw.turns) + sum(bool(shift.after) - bool(shift.before) for shift in record.draw.shifts)
+        fate = "ancestor" if len(allocation.assignments) > given else "discarded"
         before = (draw if draw.fate in ("discarded", fate) else _with(draw, fate=fate) for draw in program.draws)
         drawn = DrawSummary(
-            revision=record.revision, method=allocation.method, supplied=allocation.lottery.supplied, fate="in-force"
+            revision=record.revision,
+            method=allocation.method,
+            guarantee=allocation.guarantee,
+            supplied=allocation.lottery.supplied,
+            fate="in-force",
         )
         provenance = replace(
             provenance,
@@ -221,7 +226,7 @@ def _summed_up(program: ProgramSummary, most: int) -> ProgramSummary:
     lines = {draw.revision: draw for draw in program.draws}
     firsts: dict[object, int] = {}
     for draw in sorted(program.draws, key=lambda draw: draw.fate != "discarded"):
-        first = firsts.setdefault((draw.method, draw.supplied, draw.fate), draw.revision)
+        first = firsts.setdefault((draw.method, draw.guarantee, draw.supplied, draw.fate), draw.revision)
         if first != draw.revision and len(lines) > most:
             lines[first] = _with(lines[first], times=lines[first].times + lines.pop(draw.revision).times)
     return _with(program, draws=tuple(lines.values()))

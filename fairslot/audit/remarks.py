@@ -3,7 +3,9 @@
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from fairslot.audit.provenance import MOST_TOKENS, digest
+from fairslot.methods.table import BUILT_IN
 from fairslot_schemas import Preferences
+from fairslot_schemas.allocation import DEFAULT_METHOD
 from fairslot_schemas.audit import Activity, DrawSummary, Lineage, Submission
 
 _MOST_NAMED = 8
@@ -19,8 +21,12 @@ def on_draws(lineage: Lineage) -> Iterator[str]:
     for some, which in ((lasting, "the allocation descends from"), (ended + redrawn, "the manager discarded")):
         if supplied := [draw for draw in some if draw.supplied]:
             yield f"{which} {name_draws(supplied)}, with a seed that the manager supplied"
-        for method in sorted({draw.method for draw in some} - {"dp-pra"}):
-            yield f"{which} {name_draws([draw for draw in some if draw.method == method])}, by {method} and not DP-PRA"
+        for method in sorted({draw.method for draw in some} - {DEFAULT_METHOD}):
+            named = name_draws([draw for draw in some if draw.method == method])
+            foreign = "; it is not fairslot's own, so only `verify` checks its turns" * (method not in BUILT_IN)
+            yield f"{which} {named}, by {method} and not {BUILT_IN[DEFAULT_METHOD].label}{foreign}"
+        if guaranteed := [draw for draw in some if draw.guarantee]:
+            yield f"{which} {name_draws(guaranteed)}, with the floor guarantee, which may move a flight after its turn"
     if ancestors := lasting[:-1]:
         yield f"the manager drew again after {name_draws(ancestors)}, and frozen flights kept their slots"
     if redrawn:

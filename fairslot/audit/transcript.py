@@ -5,13 +5,16 @@ from collections.abc import Iterable, Sequence
 from itertools import accumulate
 from math import ceil, floor
 
-from fairslot.allocation.allocator import draw
 from fairslot.allocation.lottery import Lottery
 from fairslot.allocation.problem import Problem
+from fairslot.allocator import draw
 from fairslot.audit.provenance import Provenance
+from fairslot.methods.interface import Method
+from fairslot.negotiation.method_terms import MissingMethodError, logged_method
 from fairslot.negotiation.state import RefusalError
-from fairslot_schemas.allocation import Phase
+from fairslot_schemas.allocation import Allocation, Phase
 from fairslot_schemas.audit import OwnTurn, Ticket, Transcript
+from fairslot_schemas.log import Plugin
 from fairslot_schemas.positions import Record
 
 
@@ -21,6 +24,7 @@ class _Witness(Lottery):
         self._carrier, self._stream, self._index = carrier, self.next_number, -1
         self.next_number = self._counted
         self.won: dict[Phase, deque[Ticket]] = defaultdict(deque)
+        self.own_number: dict[Phase, Ticket] = {}
         self.fraction: Ticket | None = None
         self.won_fraction = False
 
@@ -38,6 +42,17 @@ class _Witness(Lottery):
             ends, at = list(accumulate(weights, initial=0.0)), candidates.index(winner)
             self.won[phase].append(self._ticket(ends[at] / ends[-1], ends[at + 1] / ends[-1]))
         return winner
+
+    def one_each(self, phase: Phase, candidates: Sequence[int]) -> list[float]:
+        first, drawn = self._index + 1, super().one_each(phase, candidates)
+        if self._carrier in candidates:
+            at = candidates.index(self._carrier)
+            self.own_number[phase] = Ticket(index=first + at, start=drawn[at], end=drawn[at])
+        return drawn
+
+    def ticket(self, phase: Phase) -> Ticket | None:
+        """Of the carrier's next turn in that phase."""
+        return self.won[phase].popleft() if self.won[phase] else self.own_number.get(phase)
 
     def sample(self, phase: Phase, candidates: Sequence[int], chances: Iterable[float]) -> list[int]:
         chances = list(chances)
@@ -58,28 +73,35 @@ def transcript(record: Record, carrier: str, provenance: Provenance | None = Non
     # A carrier whose flights were all frozen had no part in a redraw, but must still learn where its slots came from.
     number = problem.carriers.index(carrier) if carrier in problem.carriers else -1
     witness = _Witness(allocation.seed, number)
-    shares = [owed[code] for code in problem.carriers] if owed else problem.shares
-    board = draw(problem, allocation.method, witness, shares=shares)
+    problem = problem.owing(map(owed.__getitem__, problem.carriers)) if owed else problem
+    placements = draw(problem, _method_of(allocation), witness, guarantee=allocation.guarantee)
     own = {flight.id: flight for flight in problem.flights if flight.carrier == carrier}
     return Transcript(
         fca=record.fca,
         carrier=carrier,
         revision=record.revision,
         method=allocation.method,
+        guarantee=allocation.guarantee,
         lottery=allocation.lottery,
-        share=shares[number] if own else 0,
+        share=problem.shares[number] if own else 0,
         premium_price=allocation.premium_price,
-        standard_price=board.standard_price,
-        quota=board.quotas[number] if own and board.quotas else None,
-        shortfall=board.shortfalls.get(number),
+        standard_price=placements.standard_price,
+        quota=placements.quotas[number] if own and placements.quotas else None,
+        shortfall=placements.shortfalls.get(number),
         flights=tuple(own.values()),
         preferences=record.draw.inputs.preferences.get(carrier),
         fraction_ticket=witness.fraction,
         won_fraction=witness.won_fraction,
         turns=tuple(
-            OwnTurn(**dict(turn), ticket=witness.won[turn.phase].popleft() if witness.won[turn.phase] else None)
-            for turn in record.draw.turns
-            if turn.flight in own
+            OwnTurn(**dict(turn), ticket=witness.ticket(turn.phase)) for turn in record.draw.turns if turn.flight in own
         ),
+        shifts=tuple(shift for shift in record.draw.shifts if shift.flight in own),
         lineage=provenance.lineage(carrier) if provenance else None,
     )
+
+
+def _method_of(allocation: Allocation) -> Method:
+    try:
+        return logged_method(allocation.method, Plugin(package="the package that has it", version=allocation.algorithm))
+    except MissingMethodError as error:
+        raise RefusalError("conflict", f"the draw cannot be run again here: {error}") from None

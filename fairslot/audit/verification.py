@@ -8,10 +8,11 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from fairslot.allocation import check
+from fairslot.allocator import check
 from fairslot.audit.history import History
 from fairslot.audit.review import Review
 from fairslot.negotiation.decisions import decide, untouched
+from fairslot.negotiation.method_terms import MissingMethodError
 from fairslot.negotiation.outcome import Outcome
 from fairslot_schemas.audit import KeptReceipt, ProgramSummary
 from fairslot_schemas.positions import Record, RevealedSeed
@@ -59,6 +60,8 @@ def _differences(verdict: Verdict, history: History, review: Review) -> Iterator
     for event in history.events():
         try:
             outcome = decide(state, event)
+        except MissingMethodError:
+            raise
         except Exception as error:  # The allocator goes on from the same state, whatever the error.
             review.remarks.append(f"event {event.id!r} could not be decided, so it changed nothing: {error!r:.200}")
             continue

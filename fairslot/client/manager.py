@@ -5,10 +5,10 @@ from datetime import datetime, timedelta
 
 from fairslot.client.connection import Connection, program, segment
 from fairslot_schemas import Allocation, FlightList
-from fairslot_schemas.allocation import Method
+from fairslot_schemas.allocation import DEFAULT_METHOD, Method
 from fairslot_schemas.positions import LiveAllocation, Record, Revision
 from fairslot_schemas.requests import Plan
-from fairslot_schemas.views import DeadLetter, ProgramStatus, SlotStatus, Token
+from fairslot_schemas.views import DeadLetter, MethodInfo, ProgramStatus, SlotStatus, Token
 
 
 class Manager(Connection):
@@ -42,23 +42,42 @@ class Manager(Connection):
         return await self._ask(ProgramStatus, "DELETE", program(fca), query={"forget_flights": forget_flights})
 
     async def propose(
-        self, fca: str, *, redraw: bool = False, seed: int | None = None, method: Method = "dp-pra"
+        self,
+        fca: str,
+        *,
+        redraw: bool = False,
+        seed: int | None = None,
+        method: Method = DEFAULT_METHOD,
+        guarantee: bool = False,
     ) -> LiveAllocation:
-        trigger = {"redraw": redraw, "seed": seed, "method": method}
+        trigger = _trigger(redraw, seed, method, guarantee)
         return await self._ask(LiveAllocation, "POST", f"{program(fca)}/proposals", trigger)
 
     async def allocate(
-        self, fca: str, *, redraw: bool = False, seed: int | None = None, method: Method = "dp-pra"
+        self,
+        fca: str,
+        *,
+        redraw: bool = False,
+        seed: int | None = None,
+        method: Method = DEFAULT_METHOD,
+        guarantee: bool = False,
     ) -> LiveAllocation:
         """A draw the first time, and after that a revision, unless `redraw` is set."""
-        trigger = {"redraw": redraw, "seed": seed, "method": method}
+        trigger = _trigger(redraw, seed, method, guarantee)
         return await self._ask(LiveAllocation, "POST", f"{program(fca)}/allocations", trigger)
 
     async def allocate_at(
-        self, fca: str, at: datetime, *, redraw: bool = False, seed: int | None = None, method: Method = "dp-pra"
+        self,
+        fca: str,
+        at: datetime,
+        *,
+        redraw: bool = False,
+        seed: int | None = None,
+        method: Method = DEFAULT_METHOD,
+        guarantee: bool = False,
     ) -> ProgramStatus:
         """Sets a deadline for submissions, by the wall clock."""
-        deadline = {"at": at, "redraw": redraw, "seed": seed, "method": method}
+        deadline = {"at": at} | _trigger(redraw, seed, method, guarantee)
         return await self._ask(ProgramStatus, "PUT", f"{program(fca)}/deadline", deadline)
 
     async def clear_deadline(self, fca: str) -> ProgramStatus:
@@ -73,6 +92,10 @@ class Manager(Connection):
     async def under_rbs(self, fca: str) -> Allocation:
         return await self._ask(Allocation, "GET", f"{program(fca)}/rbs")
 
+    async def methods(self, fca: str) -> list[MethodInfo]:
+        """Those that a draw may use, each with any caution for this program."""
+        return await self._ask(list[MethodInfo], "GET", f"{program(fca)}/methods")
+
     async def history(self, fca: str) -> list[Revision]:
         return await self._ask(list[Revision], "GET", f"{program(fca)}/history")
 
@@ -81,3 +104,8 @@ class Manager(Connection):
 
     async def dead_letters(self, last: int = 50) -> list[DeadLetter]:
         return await self._ask(list[DeadLetter], "GET", "dead-letters", query={"last": last})
+
+
+def _trigger(redraw: bool, seed: int | None, method: Method, guarantee: bool) -> dict[str, object]:
+    # A server of the first release refuses a field that it does not know.
+    return {"redraw": redraw, "seed": seed, "method": method} | ({"guarantee": True} if guarantee else {})

@@ -6,12 +6,13 @@ command that needs it, so that the others start quickly and work without that ex
 
 import pkgutil
 import sys
+import warnings
 from importlib import import_module, metadata
 from typing import Annotated, NoReturn
 
 import typer
 
-from fairslot.errors import InputError, UnavailableError
+from fairslot.errors import InputError, InputWarning, UnavailableError
 
 
 def _show_version(asked: bool) -> None:
@@ -40,6 +41,10 @@ def _fail(message: object, status: int) -> NoReturn:
 
 
 def main() -> None:
+    as_python_does = warnings.formatwarning
+    warnings.formatwarning = lambda message, *more, **named: (
+        f"fairslot: {message}\n" if isinstance(message, InputWarning) else as_python_does(message, *more, **named)
+    )
     try:
         application()(prog_name="fairslot")
     except InputError as error:

@@ -70,7 +70,7 @@ def _show_programs(
                 row = (
                     draw.revision,
                     each.id[:12],
-                    draw.method,
+                    draw.method + ", guaranteed" * draw.guarantee,
                     "supplied" if draw.supplied else "committed",
                     fate + more,
                 )

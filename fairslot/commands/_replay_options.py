@@ -4,9 +4,10 @@ from typing import Annotated, Any
 
 import typer
 
+from fairslot.allocator import require_floors
 from fairslot.commands._inputs import option_group
+from fairslot.commands._methods import METHOD_HELP, Guarantee, chosen
 from fairslot.replay.planning import DayOptions
-from fairslot_schemas.allocation import Method
 
 
 def _day(text: str, *names: str, metavar: str, **more: Any) -> Any:
@@ -18,7 +19,8 @@ def _minutes(text: str, least: int = 5) -> Any:
 
 
 def _day_options(
-    method: Annotated[Method, _day("dp-pra, pbpra or rbs.", metavar="NAME", case_sensitive=False)] = DayOptions.method,
+    method: Annotated[str, _day(METHOD_HELP, metavar="NAME")] = DayOptions.method,
+    guarantee: Guarantee = False,
     lead: Annotated[int, _minutes("The draw comes this long before the program's start.", 0)] = DayOptions.lead,
     revise_every: Annotated[int | None, _minutes("Revise this often, from the draw to the program's end.")] = None,
     compress_every: Annotated[int | None, _minutes("Compress this often.")] = None,
@@ -32,7 +34,12 @@ def _day_options(
     first: Annotated[str | None, _day("Skip the lists before this time.", "--from", metavar="TIME")] = None,
     until: Annotated[str | None, _day("Stop at this time.", metavar="TIME")] = None,
 ) -> DayOptions:
-    return DayOptions(method, lead, revise_every, compress_every, dial, delay_notice, cancel_notice, first, until)
+    rule = chosen(method)
+    if guarantee:
+        require_floors(rule)
+    return DayOptions(
+        rule.name, guarantee, lead, revise_every, compress_every, dial, delay_notice, cancel_notice, first, until
+    )
 
 
 with_day_options = option_group("day", _day_options)

@@ -6,8 +6,9 @@ from typing import Annotated
 
 import typer
 
-from fairslot.allocation import Allocator, fair_shares
+from fairslot.allocator import Allocator, fair_shares
 from fairslot.commands._inputs import At, FcaOption, FlightsFile, WithDelays, with_read_options
+from fairslot.commands._methods import Guarantee, MethodOption, chosen, named
 from fairslot.commands._output import AsJson, print_table, stdout
 from fairslot.commands._results import FormatOption, OutputFile, choose_format, deliver
 from fairslot.commands._scenario import with_program_options
@@ -17,7 +18,7 @@ from fairslot.formats.options import ReadOptions
 from fairslot.formats.results import allocation_json, render
 from fairslot.formats.scenario import ProgramOptions
 from fairslot_schemas import Allocation
-from fairslot_schemas.allocation import Method
+from fairslot_schemas.allocation import DEFAULT_METHOD
 
 commands = typer.Typer()
 
@@ -62,9 +63,8 @@ def shares(
 @with_program_options
 def allocate(
     file: FlightsFile,
-    method: Annotated[
-        Method, typer.Option(case_sensitive=False, metavar="NAME", help="dp-pra, pbpra or rbs.")
-    ] = "dp-pra",
+    method: MethodOption = DEFAULT_METHOD,
+    guarantee: Guarantee = False,
     seed: Annotated[int, typer.Option(min=0, metavar="N", help="The same seed and inputs give the same result.")] = 0,
     runs: Annotated[int, typer.Option(min=1, metavar="K", help="Allocate this often, with the seeds that follow.")] = 1,
     leftover: Annotated[bool, typer.Option(help="Hand out the slots that the paper leaves empty.")] = True,
@@ -82,9 +82,12 @@ def allocate(
     form = choose_format(form, output, as_json, file, options.airports, *program.preferences or ())
     if seed + runs > 2**64:
         raise InputError(f"--seed {seed}: seeds go up to {2**64 - 1}")
+    rule = chosen(method)
     scenario = program.read(file, fca, options, with_delays=with_delays, at=at)
     allocator = Allocator(scenario)
-    allocations = (allocator.allocate(method, seed=seed + run, leftover=leftover) for run in range(runs))
+    allocations = (
+        allocator.allocate(rule, seed=seed + run, leftover=leftover, guarantee=guarantee) for run in range(runs)
+    )
     if form == "json" and output is None:
         for allocation in allocations:
             deliver(allocation_json(allocation), None)
@@ -93,12 +96,12 @@ def allocate(
     elif runs == 1:
         _show(next(allocations))
     else:
-        _show_means(f"{method.upper()}: means over the seeds {seed} to {seed + runs - 1}", allocations, runs)
+        _show_means(f"{rule.label}: means over the seeds {seed} to {seed + runs - 1}", allocations, runs)
 
 
 def _show(allocation: Allocation) -> None:
     print_table(
-        f"{allocation.method.upper()}, seed {allocation.seed}: {len(allocation.assignments):,} slots given",
+        f"{named(allocation)}, seed {allocation.seed}: {len(allocation.assignments):,} slots given",
         ("slot", "flight", "carrier", "phase", "delay (min)", "departs"),
         ((a.slot, a.flight, a.carrier, a.phase, a.delay, a.controlled_departure) for a in allocation.assignments),
     )

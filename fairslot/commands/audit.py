@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 from fairslot.commands._broker import with_broker
+from fairslot.commands._methods import chosen
 from fairslot.commands._output import AsJson, print_json, stderr
 from fairslot.commands._signals import exit_on_signals
 from fairslot.errors import InputError
@@ -59,6 +60,10 @@ def verify(
     as_json: AsJson = False,
     receipts: Receipts = None,
     strict: Strict = False,
+    methods: Annotated[
+        list[str] | None,
+        typer.Option("--method", metavar="MODULE:FUNCTION", help="One that the log names. May be repeated."),
+    ] = None,
 ) -> None:
     """Recompute a program's whole history, and name the first difference. Exits with 1 if there is one."""
     from fairslot.audit import history
@@ -67,6 +72,8 @@ def verify(
     from fairslot.commands._findings import show_verdict
     from fairslot.files.report import naming
 
+    for name in methods or ():
+        chosen(name)
     kept = read(None, *receipts) if receipts else None
     with naming(file):
         verdict = fold_again(history.lines_of(file), kept)

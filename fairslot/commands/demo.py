@@ -112,7 +112,7 @@ def _invitation(links: dict[str, str]) -> str:
 
 
 def _show(script: "Script", scenario: Scenario, allocation: Allocation) -> None:
-    from fairslot.allocation import allocate
+    from fairslot.allocator import allocate
     from fairslot.replay.demo import costs, costs_in_practice
 
     plan, rbs = script.plan, allocate(scenario, "rbs")

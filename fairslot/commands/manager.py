@@ -1,12 +1,14 @@
 """`fairslot manager`: the traffic manager's everyday actions."""
 
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fairslot.commands._inputs import At, FcaOption, FlightsFile, with_read_options
+from fairslot.commands._inputs import At, FcaOption, FlightsFile, warn, with_read_options
 from fairslot.commands._live import Api, FcaName, time_in, with_api
+from fairslot.commands._methods import INSTALLED, Guarantee, spelt
 from fairslot.commands._output import print_json, print_table, stderr
 from fairslot.errors import InputError
 from fairslot.files.report import naming
@@ -14,7 +16,7 @@ from fairslot.formats.flights import read_through
 from fairslot.formats.options import FOR_TIMES, ReadOptions, parse_time
 from fairslot.formats.scenario import ProgramOptions, parse_rates
 from fairslot_schemas import FlightList
-from fairslot_schemas.allocation import Method
+from fairslot_schemas.allocation import DEFAULT_METHOD
 from fairslot_schemas.positions import LiveAllocation
 from fairslot_schemas.requests import Plan
 from fairslot_schemas.views import ProgramStatus
@@ -26,6 +28,7 @@ commands, actions = typer.Typer(), typer.Typer(no_args_is_help=True)
 commands.add_typer(actions, name="manager", help="Act as the traffic manager.", rich_help_panel="Negotiate")
 
 Rates = Annotated[str | None, typer.Option("--rate", metavar="RATES", help="Slots an hour: 30, or 32/28/20.")]
+LiveMethod = Annotated[str, typer.Option("--method", metavar="NAME", help=f"For a draw: {INSTALLED}.")]
 Redraw = Annotated[bool, typer.Option("--redraw", help="Draw again, in place of a revision.")]
 Seed = Annotated[int | None, typer.Option(min=0, help="In place of the committed seed. It is marked as supplied.")]
 CarrierCode = Annotated[str, typer.Argument(metavar="CARRIER")]
@@ -103,9 +106,16 @@ def status(fca: FcaName, *, api: Api) -> None:
 
 @actions.command()
 @with_api
-def propose(fca: FcaName, redraw: Redraw = False, *, api: Api) -> None:
+def propose(
+    fca: FcaName, redraw: Redraw = False, method: LiveMethod = DEFAULT_METHOD, guarantee: Guarantee = False, *, api: Api
+) -> None:
     """Show each carrier what an allocation might give it. It binds nobody."""
-    api.show(api.as_manager(lambda manager: manager.propose(fca, redraw=redraw)))
+
+    async def trigger(manager: "Manager") -> LiveAllocation:
+        await _caution(manager, fca, redraw, spelt(method))
+        return await manager.propose(fca, redraw=redraw, method=spelt(method), guarantee=guarantee)
+
+    api.show(api.as_manager(trigger))
 
 
 @actions.command()
@@ -114,20 +124,30 @@ def allocate(
     fca: FcaName,
     redraw: Redraw = False,
     seed: Seed = None,
-    method: Annotated[Method, typer.Option(help="For a draw.")] = "dp-pra",
+    method: LiveMethod = DEFAULT_METHOD,
+    guarantee: Guarantee = False,
     in_minutes: Annotated[float | None, typer.Option(min=0, max=1e6, help="Not now, but at this deadline.")] = None,
     *,
     api: Api,
 ) -> None:
     """Draw; or, once there is an allocation, revise it."""
+    terms: dict[str, Any] = {"redraw": redraw, "seed": seed, "method": spelt(method), "guarantee": guarantee}
 
     async def trigger(manager: "Manager") -> LiveAllocation | ProgramStatus:
+        await _caution(manager, fca, redraw, spelt(method))
         if in_minutes is None:
-            return await manager.allocate(fca, redraw=redraw, seed=seed, method=method)
-        deadline = datetime.now(UTC) + timedelta(minutes=in_minutes)
-        return await manager.allocate_at(fca, deadline, redraw=redraw, seed=seed, method=method)
+            return await manager.allocate(fca, **terms)
+        return await manager.allocate_at(fca, datetime.now(UTC) + timedelta(minutes=in_minutes), **terms)
 
     api.show(api.as_manager(trigger))
+
+
+async def _caution(manager: "Manager", fca: str, redraw: bool, method: str) -> None:
+    with suppress(InputError):  # The trigger's own refusal says more, and an older server has no such route.
+        if redraw or (await manager.status(fca)).stage == "open":
+            for offered in await manager.methods(fca):
+                if offered.name == method and offered.caution:
+                    warn(offered.caution)
 
 
 @actions.command()

@@ -12,6 +12,7 @@ import typer
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
 from fairslot.commands._inputs import FCA_HELP, with_read_options
+from fairslot.commands._methods import named
 from fairslot.commands._output import AsJson, print_table, stderr, stdout
 from fairslot.commands._replay_options import with_day_options
 from fairslot.commands._results import FormatOption, OutputFile, choose_format, deliver
@@ -70,7 +71,7 @@ def replay(
         raise InputError(f"--speed {speed:g} must be at least 1, which is real time; leave it out to go flat out")
     exit_on_signals(130)
     scripts, times = day.scripts(file, fcas or [], seed, options, program)
-    with open_stack(data_dir, port, stderr.print) as endpoints:
+    with open_stack(data_dir, port, stderr.print, day.method) as endpoints:
         if speed and endpoints.is_embedded:
             stderr.print(f"Watch it at {endpoints.console()}", soft_wrap=True)
         result = asyncio.run(play_through(scripts, times, endpoints, speed, replace))
@@ -116,7 +117,7 @@ def _show(delivery: "Delivery") -> None:
     fleets, *without = (Counter(carrier_of[name] for name in names) for names in groups)
     print_table(
         f"{delivery.fca}, {plan.start:%Y-%m-%d %H:%M} to {plan.end:%H:%M}Z at {'/'.join(map(str, plan.rates))} an "
-        f"hour{' in the end' if delivery.revisions else ''}: {allocation.method.upper()} with seed {allocation.seed}",
+        f"hour{' in the end' if delivery.revisions else ''}: {named(allocation)} with seed {allocation.seed}",
         ("", "flights", "in\nslot", "late", "no\nslot", "can-\ncelled", "mean\ndelay", "fair\nshare", "value", "gap"),
         (
             (

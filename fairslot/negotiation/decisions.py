@@ -8,6 +8,7 @@ from fairslot.negotiation.demand import Demand, observe, receive
 from fairslot.negotiation.drawing import first_draw, redraw
 from fairslot.negotiation.limits import limits_of
 from fairslot.negotiation.list_changes import follow
+from fairslot.negotiation.method_terms import DrawTerms, logged_method
 from fairslot.negotiation.outcome import Outcome, affected, changes
 from fairslot.negotiation.revision import revise
 from fairslot.negotiation.seeds import reveal, successor
@@ -30,6 +31,7 @@ def untouched(fca: str) -> Negotiation:
 
 
 def decide(state: Negotiation, event: log.ProgramEvent) -> Outcome:
+    """Raises `MissingMethodError` for a draw by a method that is not installed."""
     if isinstance(event, log.FlightsListed):
         return _follow(state, event)
     demand = observe(state.demand, event)
@@ -91,7 +93,7 @@ def _grant(outcome: Outcome, event: log.Request, old_plan: Plan | None) -> None:
         case log.ProposalRequested():
             _propose(outcome, event)
         case log.AllocationRequested():
-            _allocate(outcome, event, event.trigger)
+            _allocate(outcome, event, event.trigger, event.plugin)
         case log.CompressionRequested():
             working = WorkingCopy(state, require_allocation(state), event)
             run_compression(working)
@@ -135,12 +137,16 @@ def _meet_deadline(outcome: Outcome, event: log.Request) -> None:
     state = outcome.state
     waiting = state.program and state.program.deadline
     if waiting and waiting.deadline and state.due_at and state.due_at <= event.at:
-        _allocate(outcome, event, waiting.deadline)
+        try:
+            _allocate(outcome, event, waiting.deadline, waiting.plugin)
+        except RefusalError as refusal:
+            outcome.state = replace(state, program=replace(require_program(state), deadline=None))
+            outcome.passed_over = f"the deadline on {event.fca!r} passed with no allocation, as {refusal}"
         outcome.answer = None
 
 
 def _work_out(
-    state: Negotiation, event: log.Request, trigger: Trigger, secret: str
+    state: Negotiation, event: log.Request, trigger: Trigger, plugin: log.Plugin | None, secret: str
 ) -> tuple[Reason, WorkingCopy, Draw | None]:
     """What the trigger would make of the state."""
     in_force, plan = state.in_force, require_plan(state)
@@ -151,25 +157,26 @@ def _work_out(
         revise(working, plan, state.listed(plan))
         return "revision", working, None
     lottery = reveal(secret) if trigger.seed is None else RevealedSeed(seed=trigger.seed, supplied=True)
+    terms = DrawTerms(logged_method(trigger.method, plugin), trigger.guarantee, lottery)
     if in_force:
-        return "redraw", *redraw(state, event, in_force, plan, trigger.method, lottery)
-    return "allocation", *first_draw(state, event, plan, trigger.method, lottery)
+        return "redraw", *redraw(state, event, in_force, plan, terms)
+    return "allocation", *first_draw(state, event, plan, terms)
 
 
 def _propose(outcome: Outcome, event: log.ProposalRequested) -> None:
     state = outcome.state
     # A seed of its own: the committed one would show the carriers the binding draw before they submit.
-    _, working, draw = _work_out(state, event, event.trigger, event.entropy)
+    _, working, draw = _work_out(state, event, event.trigger, event.plugin, event.entropy)
     proposal = views.allocation(replace(state, revision=state.revision + 1), working.close())
     outcome.state = replace(state, program=replace(require_program(state), proposal=proposal))
     outcome.publish(event, "proposal", proposal.carriers, allocation=proposal, draw=draw)
     outcome.answer = proposal
 
 
-def _allocate(outcome: Outcome, event: log.Request, trigger: Trigger) -> None:
+def _allocate(outcome: Outcome, event: log.Request, trigger: Trigger, plugin: log.Plugin | None) -> None:
     state = outcome.state
     program = require_program(state)
-    reason, working, draw = _work_out(state, event, trigger, program.secret)
+    reason, working, draw = _work_out(state, event, trigger, plugin, program.secret)
     # An unspent seed stays, so that the manager cannot pass over one by supplying another.
     secret = successor(program.secret) if draw and trigger.seed is None else program.secret
     outcome.state = replace(state, program=replace(program, secret=secret, deadline=None, proposal=None))

@@ -5,20 +5,22 @@ from math import fsum
 
 from pydantic import TypeAdapter
 
-from fairslot.allocation.allocator import accounts, draw
-from fairslot.allocation.board import Board
-from fairslot.allocation.lottery import Lottery
+from fairslot.allocation.placements import Placements
 from fairslot.allocation.problem import Problem
 from fairslot.allocation.slots import slot_names
+from fairslot.allocator import accounts
+from fairslot.methods.interface import Method
+from fairslot.methods.table import is_built_in
+from fairslot.negotiation.method_terms import DrawTerms
 from fairslot.negotiation.prices import balance, reprice
 from fairslot.negotiation.revision import adopt, dial
 from fairslot.negotiation.state import AllocationInForce, Negotiation, Ownership, Slot
 from fairslot.negotiation.surplus import end_surplus_slots
 from fairslot.negotiation.working_copy import WorkingCopy
 from fairslot_schemas import Preferences, Scenario
-from fairslot_schemas.allocation import Method, Phase
+from fairslot_schemas.allocation import Phase
 from fairslot_schemas.log import Event
-from fairslot_schemas.positions import Draw, RevealedSeed, Turn
+from fairslot_schemas.positions import Draw, Shift, Turn
 from fairslot_schemas.requests import Plan
 
 _TURNS = TypeAdapter(tuple[Turn, ...])
@@ -30,28 +32,32 @@ WHY: dict[Phase, str] = {
     "standard": "its carrier drew this slot, and ranks this flight highest for it",
     "leftover": "the slot was left over, and its carrier was furthest below its share",
     "schedule": "this was the first free slot when its turn came in the schedule",
+    "draft": "it was its carrier's turn in the draft, and this was its best free pair",
+    "guarantee": "its carrier was under the floor of its quota, so the guarantee made room for it",
+    "option": "this was its cheapest option when its turn came in the schedule",
+    "placed": "the method that the manager chose put it there",
 }
 
 
-def first_draw(
-    state: Negotiation, event: Event, plan: Plan, method: Method, lottery: RevealedSeed
-) -> tuple[WorkingCopy, Draw]:
+def first_draw(state: Negotiation, event: Event, plan: Plan, terms: DrawTerms) -> tuple[WorkingCopy, Draw]:
     """Gives just what `allocate` gives for the same flights, plan, preferences and seed."""
     problem = Problem(scenario(state, plan))
     flights = {flight.id: flight for flight in problem.scenario.flights}
-    working = WorkingCopy(state, AllocationInForce(plan, method, lottery, plan.premium_price, flights=flights), event)
+    in_force = AllocationInForce(plan, terms.method.name, terms.lottery, plan.premium_price, flights=flights)
+    working = WorkingCopy(state, _under(terms, in_force, plan), event)
     working.lay_out(map(Slot, slot_names(working.fca, problem.slots), problem.slots, problem.slots))
-    board = draw(problem, method, Lottery(lottery.seed))
-    working.in_force = replace(working.in_force, standard_price=board.standard_price, accounts=accounts(board))
-    return working, _enter(working, board, list(range(len(problem.slots))), None)
+    placements = terms.draw(problem)
+    working.in_force = replace(
+        working.in_force, standard_price=placements.standard_price, accounts=accounts(placements)
+    )
+    return working, _enter(working, terms.method, placements, list(range(len(problem.slots))), None)
 
 
 def redraw(
-    state: Negotiation, event: Event, in_force: AllocationInForce, plan: Plan, method: Method, lottery: RevealedSeed
+    state: Negotiation, event: Event, in_force: AllocationInForce, plan: Plan, terms: DrawTerms
 ) -> tuple[WorkingCopy, Draw]:
     """Frozen flights keep their slots, whose value counts against their carriers' shares in the draw."""
-    in_force = replace(in_force, method=method, lottery=lottery, premium_price=plan.premium_price, offers=())
-    working = WorkingCopy(state, in_force, event)
+    working = WorkingCopy(state, _under(terms, in_force, plan), event)
     old = adopt(working, plan, state.listed(plan))
     for place, slot in enumerate(working.slots):
         if slot.ownership and not (slot.ownership.flight and working.is_frozen(slot.ownership.flight)):
@@ -64,16 +70,28 @@ def redraw(
     cancelled = [name for name, flight in working.flights.items() if flight.cancelled]
     problem = working.problem([*working.waiting(), *cancelled], (working.slots[at].time for at in places))
     shares = _still_owed(working, problem) if len(places) < len(working.slots) else None
-    board = draw(problem, method, Lottery(lottery.seed), shares=shares)
+    placements = terms.draw(problem if shares is None else problem.owing(shares))
     kept = {
         code: account.model_copy(update={"quota": None, "shortfall": None})
         for code, account in working.accounts().items()
     }
-    working.in_force = replace(working.in_force, accounts=kept | accounts(board))
-    record = _enter(working, board, places, shares)
+    working.in_force = replace(working.in_force, accounts=kept | accounts(placements))
+    record = _enter(working, terms.method, placements, places, shares)
     reprice(working)
     balance(working)
     return working, record
+
+
+def _under(terms: DrawTerms, in_force: AllocationInForce, plan: Plan) -> AllocationInForce:
+    return replace(
+        in_force,
+        method=terms.method.name,
+        algorithm=terms.method.version,
+        guarantee=terms.guarantee,
+        lottery=terms.lottery,
+        premium_price=plan.premium_price,
+        offers=(),
+    )
 
 
 def _still_owed(working: WorkingCopy, problem: Problem) -> list[float] | None:
@@ -84,33 +102,44 @@ def _still_owed(working: WorkingCopy, problem: Problem) -> list[float] | None:
     return [each * problem.fillable / total for each in owed] if total else None
 
 
-def _enter(working: WorkingCopy, board: Board, places: list[int], shares: list[float] | None) -> Draw:
-    problem = board.problem
+def _enter(
+    working: WorkingCopy, method: Method, placements: Placements, places: list[int], shares: list[float] | None
+) -> Draw:
+    problem = placements.problem
     for number, flight in enumerate(problem.flights):
-        if board.slot_of[number] is None:
-            working.reasons[flight.id] = "it is cancelled" if flight.cancelled else _why_not(board, number)
-    turns = []
-    for slot, (number, phase) in board.holders.items():
+        if placements.slot_of[number] is None:
+            working.reasons[flight.id] = "it is cancelled" if flight.cancelled else _why_not(placements, method, number)
+    for slot, (number, phase) in placements.holders.items():
         flight = problem.flights[number]
         working.put(places[slot], Ownership(flight.carrier, phase, flight.id))
         working.reasons[flight.id] = WHY[phase]
-        turns.append({"phase": phase, "flight": flight.id, "slot": problem.slots[slot]})
+    shifts = []
+    for number, (was, now) in placements.shifts.items():
+        name, (before, after) = problem.ids[number], (None if s is None else problem.slots[s] for s in (was, now))
+        shifts.append(Shift(flight=name, before=before, after=after))
+        if placements.slot_of[number] == now and working.reasons[name] != WHY["guarantee"]:
+            what = "gave up its slot" if after is None else "moved here" if before else "came in for another"
+            working.reasons[name] = f"it {what}, to make room for a carrier under the floor of its quota"
+    turns = [{"phase": p, "flight": problem.ids[f], "slot": problem.slots[slot]} for slot, (f, p) in placements.turns]
     # The inputs were checked as they came, and to check them as a scenario would take a tenth as long as the draw.
     return Draw.model_construct(
         inputs=_narrowed(problem.scenario),
         shares=None if shares is None else dict(zip(problem.carriers, shares, strict=True)),
         turns=_TURNS.validate_python(turns),
+        shifts=tuple(shifts),
     )
 
 
-def _why_not(board: Board, flight: int) -> str:
-    problem = board.problem
+def _why_not(placements: Placements, method: Method, flight: int) -> str:
+    problem = placements.problem
     if not problem.slots or problem.slots[-1] < problem.flights[flight].ready:
         return "the program has no slot as late as its earliest entry"
-    if board.quotas is None or problem.flights[flight].exempt:
+    if problem.flights[flight].exempt or (is_built_in(method) and not method.by_share):
         return "every slot that it could use went to a flight earlier in the schedule"
-    if flight not in problem.flights_with_options:
+    if not problem.accepted(flight):
         return "the program has no slot within the limits that its carrier set for it"
+    if not is_built_in(method):
+        return "the method that the manager chose gave every slot that it accepts to another flight"
     return "every slot that it accepts went to another carrier, or to a flight that its own carrier ranks higher"
 
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from fairslot.allocation.board import Board
-from fairslot.allocation.dp_pra import hand_out_leftovers
+from fairslot.allocation.leftovers import earliest_first
 from fairslot.allocation.lottery import Lottery
+from fairslot.allocation.placements import Placements
 from fairslot.negotiation.state import Ownership
 from fairslot.negotiation.working_copy import WorkingCopy
 
@@ -20,12 +20,13 @@ def fill(working: WorkingCopy, flights: Sequence[str], reason: str, *, released_
     if not places:
         return
     problem, accounts = working.problem(flights, (working.slots[at].time for at in places)), working.accounts()
-    board = Board(problem)
-    board.standard_price = working.in_force.standard_price
-    owed = [accounts[code].fair_share - accounts[code].value for code in problem.carriers]
+    placements = Placements(
+        problem.owing(accounts[code].fair_share - accounts[code].value for code in problem.carriers)
+    )
+    placements.standard_price = working.in_force.standard_price
     # The seed only breaks ties, and it is the draw's own: a revision brings no new chance.
-    hand_out_leftovers(board, owed, Lottery(working.in_force.lottery.seed))
-    for slot, (number, phase) in board.holders.items():
+    earliest_first(placements, Lottery(working.in_force.lottery.seed))
+    for slot, (number, phase) in placements.holders.items():
         flight = problem.flights[number]
         working.put(places[slot], Ownership(flight.carrier, phase, flight.id))
         working.reasons[flight.id] = reason

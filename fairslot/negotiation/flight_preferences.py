@@ -22,7 +22,7 @@ class FlightPreferences:
             sorted({edge for interval in intervals for edge in (interval[1], nextafter(interval[2], inf))})
         )
         best: list[AcceptedInterval | None] = []
-        # Only a ranking gives a flight several intervals. Each then has a rank of its own, which time does not change.
+        # Of a flight's several intervals, from a ranking or a curve, the best is the one that starts out best.
         ahead, begun = sorted(intervals, key=lambda interval: -interval[1]), list[tuple[float, AcceptedInterval]]()
         for start in self._starts:
             while ahead and ahead[-1][1] <= start:

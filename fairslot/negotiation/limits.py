@@ -17,8 +17,8 @@ from fairslot_schemas import Flight, Preferences
 from fairslot_schemas.log import Event
 from fairslot_schemas.requests import Plan
 
-ENTRY_BYTES, OPTION_BYTES = 80, 64
-"""What an entry of a submission, and a route option, count for besides their names."""
+ENTRY_BYTES, OPTION_BYTES, POINT_BYTES = 80, 64, 40
+"""What an entry of a submission, a route option and a point of a curve count for, besides their names."""
 RESERVE_BYTES = 320
 """What a carrier may submit for each of its flights, whatever the others do."""
 
@@ -90,6 +90,7 @@ def weight(preferences: Preferences) -> int:
     entries = sum(
         ENTRY_BYTES + len(entry.flight) for kind in (preferences.ranking, preferences.priced) for entry in kind
     )
+    entries += POINT_BYTES * sum(len(entry.curve) for entry in preferences.priced if entry.curve)
     return entries + sum(OPTION_BYTES + len(option.route) for routes in preferences.routes for option in routes.options)
 
 

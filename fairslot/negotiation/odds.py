@@ -2,12 +2,15 @@
 
 from typing import get_args
 
-from fairslot.allocation.dp_pra import dp_pra
 from fairslot.allocation.lottery import Lottery
 from fairslot.allocation.problem import Problem
-from fairslot.negotiation.decisions import require_plan
+from fairslot.allocator import draw
+from fairslot.methods.interface import Method
+from fairslot.methods.table import BUILT_IN
+from fairslot.negotiation.decisions import require_plan, require_program
 from fairslot.negotiation.state import Negotiation
 from fairslot_schemas import Preferences, Scenario
+from fairslot_schemas.allocation import DEFAULT_METHOD
 from fairslot_schemas.preferences import Policy
 from fairslot_schemas.views import FlightOdds, Odds, PolicyOdds
 
@@ -28,21 +31,29 @@ def odds(state: Negotiation, carrier: str, draft: Preferences) -> Odds:
 
     problems = {policy: under(policy) for policy in get_args(Policy)}
     runs = max(20, min(400, 100_000 // max(len(problems["volume"].flights), len(draft.ranking), 1)))
+    method = _expected_method(state)
     return Odds(
+        method=method.name,
         runs=runs,
         fair_share=problems["volume"].fair_shares().carriers.get(carrier, 0),
-        policies={policy: _simulate(problem, carrier, runs) for policy, problem in problems.items()},
+        policies={policy: _simulate(problem, method, carrier, runs) for policy, problem in problems.items()},
     )
 
 
-def _simulate(problem: Problem, carrier: str, runs: int) -> PolicyOdds:
+def _expected_method(state: Negotiation) -> Method:
+    """That of the proposal, or else of the allocation in force. Only fairslot's own run in the collector."""
+    latest = require_program(state).proposal or state.in_force
+    return BUILT_IN.get(latest.method if latest else "", BUILT_IN[DEFAULT_METHOD])
+
+
+def _simulate(problem: Problem, method: Method, carrier: str, runs: int) -> PolicyOdds:
     delays: dict[int, list[float]] = {n: [] for n, flight in enumerate(problem.flights) if flight.carrier == carrier}
     premium = 0
     for seed in range(runs):
-        board = dp_pra(problem, Lottery(seed))
-        premium += sum(board.premium_slots)
+        placements = draw(problem, method, Lottery(seed))
+        premium += sum(placements.premium_slots)
         for flight, seen in delays.items():
-            if (slot := board.slot_of[flight]) is not None:
+            if (slot := placements.slot_of[flight]) is not None:
                 seen.append((problem.times[slot] - problem.entries[flight]) / 60)
     return PolicyOdds(
         flights={

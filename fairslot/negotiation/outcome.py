@@ -24,7 +24,7 @@ class Outcome:
     records: list[Record] = field(default_factory=list)
     answer: BaseModel | RefusalError | None = None
     passed_over: str | None = None
-    """Why a flight list was not used. Nobody waits for its answer, so this goes to the dead letters."""
+    """Why a flight list or a deadline came to nothing. Nobody waits for an answer, so this is a dead letter."""
 
     def publish(
         self,

@@ -5,8 +5,9 @@ from dataclasses import replace
 from datetime import datetime
 from math import fsum
 
-from fairslot.allocation.dp_pra import TOLERANCE, dual_price
 from fairslot.allocation.problem import Problem
+from fairslot.allocation.shares import TOLERANCE
+from fairslot.methods.dp_pra import dual_price
 from fairslot.negotiation.working_copy import WorkingCopy
 from fairslot_schemas import Scenario
 

@@ -63,6 +63,9 @@ class AllocationInForce:
     lottery: RevealedSeed
     premium_price: float
     standard_price: float = 1
+    algorithm: int = 1
+    """The version of the method."""
+    guarantee: bool = False
     slots: tuple[Slot, ...] = ()
     """In order of time."""
     flights: dict[str, Flight] = field(default_factory=dict)

@@ -4,9 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Literal
 
-from fairslot.allocation.allocator import assignment
-from fairslot.allocation.dp_pra import ALGORITHM
 from fairslot.allocation.slots import slot_names, slot_times
+from fairslot.allocator import assignment
 from fairslot.negotiation.seeds import reveal
 from fairslot.negotiation.snapshot import Snapshot
 from fairslot.negotiation.state import AllocationInForce, Negotiation
@@ -47,7 +46,8 @@ def allocation(state: Negotiation, in_force: AllocationInForce) -> LiveAllocatio
         issued_at=state.demand.issued_at,
         lottery=in_force.lottery,
         method=in_force.method,
-        algorithm=ALGORITHM,
+        algorithm=in_force.algorithm,
+        guarantee=in_force.guarantee,
         seed=in_force.lottery.seed,
         premium_price=in_force.premium_price,
         standard_price=in_force.standard_price,

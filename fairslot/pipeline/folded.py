@@ -3,7 +3,7 @@
 import json
 import time
 from collections.abc import Callable, Iterator, Mapping
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Generic
 
 from pydantic import BaseModel
@@ -19,7 +19,6 @@ ANSWER_BYTES = 128 * 2**20
 """For a partition's answers, compressed. Beyond it the oldest go before their hour is over."""
 
 _STATE, _ANSWER, _AWAKE = "state:", "answer:", "awake"
-_NEVER = datetime.max.replace(tzinfo=UTC)
 
 
 class Folded(Mapping[str, S], Generic[S]):
@@ -113,7 +112,8 @@ class Folded(Mapping[str, S], Generic[S]):
         """All that a checkpoint needs, as of now. The slow part is left to the function, which any thread may call."""
         adapter, states, packed, known = self._service.state, dict(self._states), dict(self._packed), self._last_packed
         assert adapter and self.is_rendered
-        entries = self.views | {_AWAKE: json.dumps(sorted(self.alarms(_NEVER))).encode()}
+        awake = sorted(name for name, state in states.items() if self._service.has_alarm(state))
+        entries = self.views | {_AWAKE: json.dumps(awake).encode()}
 
         def finish() -> dict[str, bytes]:
             for name, state in states.items():

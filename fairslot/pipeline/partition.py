@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from contextlib import aclosing, suppress
 from dataclasses import replace
 from functools import partial
+from math import inf
 from typing import Generic, cast
 
 from fairslot.errors import InputError
@@ -115,6 +116,8 @@ class Partition(Generic[S]):
             await self._send_dead_letter(received, failure)
         RECORDS.labels("refolded" if not publish else "dead-letter" if failure else "handled").inc()
         self.states.apply(effects)
+        if effects.needs_checkpoint:
+            self._folding_seconds = inf
         self.offset, self._last_record = received.offset + 1, digest(received.value) if self._service.state else ""
 
     async def publish(self, messages: Sequence[Message]) -> None:

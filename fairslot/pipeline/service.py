@@ -30,6 +30,8 @@ class Effects(Generic[S]):
     """To create now, so that a later message need not wait for them."""
     failure: Exception | None = None
     """Makes the record a dead letter, as raising it would, though the other effects stand."""
+    needs_checkpoint: bool = False
+    """The states hold work that is still to be published, which folding the log again might take for done."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,8 @@ class Service(Generic[S]):
     """The views that may differ between two states of an FCA. Under a backlog, many records lie between them."""
     alarm: Callable[[S, datetime], Message | None] = lambda state, now: None
     """What to publish because a time has come. It is asked four times a second."""
+    has_alarm: Callable[[S], bool] = lambda state: False
+    """Whether `alarm` may ever ring for the state. The others need not be parsed from a checkpoint."""
 
     @property
     def group(self) -> str:

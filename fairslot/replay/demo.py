@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime, timedelta
 
-from fairslot.allocation.costs import cost_per_minute, delay_cost
-from fairslot.allocation.rbs import rbs
+from fairslot.allocation.costs import delay_cost
+from fairslot.methods.rbs import by_schedule
 from fairslot.replay.day import History, Notice
 from fairslot.replay.playback import Playback
 from fairslot.replay.script import RunningCosts, Script
@@ -45,7 +45,7 @@ def costs(scenario: Scenario, allocation: Allocation) -> Mapping[str, float]:
     for code, preferences in scenario.preferences.items():
         for cost in preferences.costs:
             if not ((flight := flights[cost.flight]).exempt or flight.cancelled):
-                totals[code] += delay_cost(delays.get(flight.id), cost_per_minute(flight, cost), cost.max_delay)
+                totals[code] += delay_cost(flight, cost, delays.get(flight.id))
     return totals
 
 
@@ -57,5 +57,6 @@ def costs_in_practice(scenario: Scenario) -> Mapping[str, float]:
     except ModuleNotFoundError:
         return {}
     pricing = Pricing(scenario)
-    by_carrier, _ = pricing.by_carrier(after_practice(pricing, rbs(pricing.problem), seed=0))
-    return dict(zip(pricing.problem.carriers, by_carrier.tolist(), strict=True))
+    problem = pricing.problem
+    by_carrier, _ = pricing.by_carrier(after_practice(pricing, by_schedule(problem, problem.contenders), seed=0))
+    return dict(zip(problem.carriers, by_carrier.tolist(), strict=True))

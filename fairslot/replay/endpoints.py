@@ -23,13 +23,20 @@ class Endpoints:
 
 
 @contextmanager
-def open_stack(data_dir: Path | None, port: int | None, progress: Callable[[str], None]) -> Iterator[Endpoints]:
-    settings = Settings.load()
+def open_stack(
+    data_dir: Path | None, port: int | None, progress: Callable[[str], None], method: str = ""
+) -> Iterator[Endpoints]:
+    settings, unpackaged = Settings.load(), [method] * (":" in method)
     if settings.token or "api" in settings.model_fields_set:
         if data_dir or port is not None:
             raise InputError(
                 "--data-dir and --port are for the embedded stack, but the environment names a running one; "
                 "leave them out, or unset FAIRSLOT_API, FAIRSLOT_TOKEN and FAIRSLOT_KAFKA"
+            )
+        if unpackaged:
+            raise InputError(
+                f"--method {method} is not in a package, so it runs only on the embedded stack; "
+                "name it as an entry point, or unset FAIRSLOT_API, FAIRSLOT_TOKEN and FAIRSLOT_KAFKA"
             )
         endpoints = Endpoints(settings.api, settings.require("token"), settings.kafka)
         progress(f"Using the stack at {settings.api}, as FAIRSLOT_API and FAIRSLOT_TOKEN say")
@@ -37,5 +44,5 @@ def open_stack(data_dir: Path | None, port: int | None, progress: Callable[[str]
     else:
         from fairslot.stack import Stack
 
-        with Stack(data_dir, port=port or 0, settings=settings, progress=progress) as stack:
+        with Stack(data_dir, port=port or 0, settings=settings, progress=progress, methods=unpackaged) as stack:
             yield Endpoints(stack.api, stack.manager_token, stack.kafka, is_embedded=True)

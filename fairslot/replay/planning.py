@@ -18,7 +18,7 @@ from fairslot.replay.day import STEP, Notice, Recording, on_the_step, steps
 from fairslot.replay.days_file import read_days
 from fairslot.replay.script import RunningCosts, Script
 from fairslot_schemas import Flight, Scenario
-from fairslot_schemas.allocation import Method
+from fairslot_schemas.allocation import DEFAULT_METHOD, Method
 from fairslot_schemas.requests import Plan
 
 ASSUMED_CAPACITY = 0.75
@@ -28,7 +28,8 @@ ASSUMED_CAPACITY = 0.75
 class DayOptions:
     """Each is the option of `fairslot replay` of the same name. The numbers are minutes."""
 
-    method: Method = "dp-pra"
+    method: Method = DEFAULT_METHOD
+    guarantee: bool = False
     lead: int = 120
     revise_every: int | None = None
     compress_every: int | None = None
@@ -69,7 +70,7 @@ class DayOptions:
             dials = _for_fca("--dial", self.dial, fca, list(days), fields=2)
             scripts.append(
                 Script(
-                    *(fca, day, plan, draw_at, model, self.method, filed),
+                    *(fca, day, plan, draw_at, model, self.method, self.guarantee, filed),
                     priority=frozenset(named) or None,
                     revise_every=timedelta(minutes=self.revise_every) if self.revise_every else None,
                     compress_every=timedelta(minutes=self.compress_every) if self.compress_every else None,

@@ -99,7 +99,11 @@ class Playback:
             await manager.open(script.fca, script.plan)
             await self._submit()
             self.exempt_at_draw = {flight.id for flight in self.listed if flight.exempt}
-            self.draw = self._note(await manager.allocate(script.fca, seed=script.model.seed, method=script.method))
+            self.draw = self._note(
+                await manager.allocate(
+                    script.fca, seed=script.model.seed, method=script.method, guarantee=script.guarantee
+                )
+            )
         elif is_live:
             await self._manage(now)
 

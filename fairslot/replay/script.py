@@ -8,7 +8,7 @@ from functools import cached_property
 from fairslot.allocation.cost_model import CostModel
 from fairslot.replay.day import STEP, Day
 from fairslot_schemas import Flight, FlightCost, Preferences
-from fairslot_schemas.allocation import Method
+from fairslot_schemas.allocation import DEFAULT_METHOD, Method
 from fairslot_schemas.preferences import MAX_MINUTES
 from fairslot_schemas.requests import Plan
 
@@ -41,7 +41,8 @@ class Script:
     """The time of the list on which the program opens and is drawn."""
     model: CostModel
     """Plays the carriers that have filed nothing. Its seed is also the draw's."""
-    method: Method = "dp-pra"
+    method: Method = DEFAULT_METHOD
+    guarantee: bool = False
     filed: Mapping[str, Preferences] = field(default_factory=dict)
     priority: frozenset[str] | None = None
     """If given, the carriers with that policy, in place of the model's choice."""

@@ -7,7 +7,7 @@ from math import inf
 from random import Random
 
 from fairslot.allocation.cost_model import CostModel
-from fairslot.allocation.costs import GRACE_MINUTES, cost_per_minute, delay_cost
+from fairslot.allocation.costs import GRACE_MINUTES, delay_cost
 from fairslot_schemas.positions import OpenOffer, Position
 from fairslot_schemas.requests import Earlier, Later, Offer
 from fairslot_schemas.views import FlightStatus
@@ -39,7 +39,7 @@ class Strategy:
         cost, delay = self._costs[name], None if slot is None else (slot - flight.entry) / MINUTE
         if slot and slot != self._slots.get(name) and (slot < self.earliest(name) or (delay or 0) > cost.max_delay):
             return inf
-        return delay_cost(delay, cost_per_minute(flight, cost), cost.max_delay)
+        return delay_cost(flight, cost, delay)
 
     def _saving(self, name: str, slot: datetime | None) -> float:
         held = None if name in self.position.late else self._slots.get(name)

@@ -1,9 +1,11 @@
 """Starting and stopping the whole pipeline."""
 
+import os
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
@@ -12,6 +14,7 @@ from filelock import FileLock, Timeout
 from pydantic import SecretStr
 
 from fairslot.errors import InputError
+from fairslot.methods.table import GROUP
 from fairslot.pipeline import tokens
 from fairslot.settings import Settings
 from fairslot.stack import servers
@@ -27,7 +30,8 @@ class Stack:
     """A running fairslot, as a context manager. `api`, `kafka`, `redis` and `manager_token` say how to reach it.
 
     Without a data folder, all is thrown away at the end. Port 0 picks a free port. A broker or a Redis that the
-    settings name is used in place of an embedded one.
+    settings name is used in place of an embedded one. `methods` are functions that no package names, each as
+    `module:function`, which is then its name on this stack.
     """
 
     api: str
@@ -42,10 +46,11 @@ class Stack:
         port: int = 0,
         settings: Settings | None = None,
         progress: Callable[[str], None] = lambda _: None,
+        methods: Sequence[str] = (),
     ) -> None:
         self.settings = settings or Settings.load()
         """Once it has started, these reach this stack."""
-        self._data_dir, self._port, self._progress = data_dir, port, progress
+        self._data_dir, self._port, self._progress, self._methods = data_dir, port, progress, methods
         self._exits = ExitStack()
 
     def __enter__(self) -> Self:
@@ -102,9 +107,19 @@ class Stack:
             self._progress("Starting Redis")
             self._supervisor.start(servers.redis(folder / "redis", ports["redis"], memory.redis_password))
         self._progress("Starting the four services")
+        path = _package(self._methods, folder / "methods") if self._methods else {}
         for name in SERVICES:
-            self._supervisor.start(service(name, self.settings, ports[name]))
+            child = service(name, self.settings, ports[name])
+            self._supervisor.start(replace(child, environment={**child.environment, **path}))
         self._supervisor.wait_until_ready(SERVICES)
+
+
+def _package(methods: Sequence[str], folder: Path) -> dict[str, str]:
+    """Makes a package of entry points alone. Returns the environment in which it and their modules are found."""
+    (about := folder / "unpackaged-0.dist-info").mkdir(parents=True, exist_ok=True)
+    (about / "METADATA").write_text("Metadata-Version: 2.1\nName: its module\nVersion: (in no package)\n")
+    (about / "entry_points.txt").write_text("\n".join([f"[{GROUP}]", *(f"{each} = {each}" for each in methods)]))
+    return {"PYTHONPATH": os.pathsep.join([str(folder), *(str(Path(each).resolve()) for each in sys.path)])}
 
 
 def service(name: str, settings: Settings, port: int) -> Child:

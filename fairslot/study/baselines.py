@@ -3,26 +3,28 @@
 from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 
-from fairslot.allocation.board import Board
 from fairslot.allocation.compression import sweep
-from fairslot.allocation.dp_pra import hand_out_leftovers
+from fairslot.allocation.leftovers import earliest_first
 from fairslot.allocation.lottery import Lottery
+from fairslot.allocation.placements import Placements
 from fairslot.allocation.problem import Problem
 from fairslot.study.pricing import Pricing
 
 
-def least_cost(pricing: Pricing) -> Board:
+def least_cost(pricing: Pricing) -> Placements:
     """What a planner who knew every cost, and cared for no carrier's share, would do."""
     problem = pricing.problem
-    return _board(problem, pricing.cheapest(problem.contenders, _open_slots(problem)))
+    return _placements(problem, pricing.cheapest(list(problem.contenders), _open_slots(problem)))
 
 
-def after_practice(pricing: Pricing, board: Board, seed: int) -> Board:
+def after_practice(pricing: Pricing, placements: Placements, seed: int) -> Placements:
     """The FAA's practice once slots are rationed: each carrier's best substitutions, then compression."""
     problem = pricing.problem
-    owners = {slot: problem.carrier_of[flight] for slot, (flight, phase) in board.holders.items() if phase != "exempt"}
-    compressed = _board(problem, compress(pricing, owners, best_substitutions(pricing, owners)))
-    hand_out_leftovers(compressed, problem.shares, Lottery(seed))
+    owners = {
+        slot: problem.carrier_of[flight] for slot, (flight, phase) in placements.holders.items() if phase != "exempt"
+    }
+    compressed = _placements(problem, compress(pricing, owners, best_substitutions(pricing, owners)))
+    earliest_first(compressed, Lottery(seed))
     return compressed
 
 
@@ -90,8 +92,8 @@ def _fleets(problem: Problem, flights: Iterable[int]) -> dict[int, list[int]]:
     return fleets
 
 
-def _board(problem: Problem, flight_in: Mapping[int, int]) -> Board:
-    board = Board(problem)
+def _placements(problem: Problem, flight_in: Mapping[int, int]) -> Placements:
+    placements = Placements(problem)
     for slot, flight in flight_in.items():
-        board.give(flight, slot, "schedule")
-    return board
+        placements.give(flight, slot, "schedule")
+    return placements

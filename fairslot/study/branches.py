@@ -6,20 +6,22 @@ from functools import lru_cache
 from itertools import accumulate, pairwise, permutations
 from math import factorial
 
-from fairslot.allocation.board import Board
-from fairslot.allocation.dp_pra import TOLERANCE, dp_pra
 from fairslot.allocation.lottery import Lottery
+from fairslot.allocation.placements import Placements
 from fairslot.allocation.problem import Problem
+from fairslot.allocation.shares import TOLERANCE
+from fairslot.allocator import draw
+from fairslot.methods import dp_pra
 from fairslot_schemas.allocation import Phase
 
 
-def outcomes(problem: Problem, *, leftover: bool) -> Iterator[tuple[float, Board]]:
+def outcomes(problem: Problem, *, leftover: bool) -> Iterator[tuple[float, Placements]]:
     """One probability and result for each branch. Two branches may end alike."""
     paths: list[list[int]] = [[]]
     while paths:
         lottery = _Branch(paths.pop(), paths)
-        board = dp_pra(problem, lottery, leftover=leftover)
-        yield lottery.probability, board
+        placements = draw(problem, dp_pra.METHOD, lottery, leftover=leftover)
+        yield lottery.probability, placements
 
 
 class _Branch(Lottery):

@@ -103,9 +103,9 @@ def truthfulness(scenario: Scenario, leftover: bool) -> Iterator[Verdict]:
     def prospects(told: Problem) -> tuple[float, list[float]]:
         """The expected cost saved, and for each k the expected number of the true list's first k pairs."""
         odds = dict.fromkeys(true_list, 0.0)
-        for probability, board in outcomes(told, leftover=leftover):
+        for probability, placements in outcomes(told, leftover=leftover):
             for flight in own:
-                if (slot := board.slot_of[flight]) is not None:
+                if (slot := placements.slot_of[flight]) is not None:
                     odds[flight, slot] += probability
         return sum(pricing.saved.item(pair) * p for pair, p in odds.items()), list(accumulate(odds.values()))
 

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 
-from fairslot.allocation.board import Board
 from fairslot.allocation.cost_model import CostModel
 from fairslot.allocation.costs import GRACE_MINUTES, cost_per_minute, delay_cost
+from fairslot.allocation.placements import Placements
 from fairslot.allocation.problem import Problem
 from fairslot_schemas import Preferences, Scenario
 
@@ -48,7 +48,7 @@ class Pricing:
             flight = problem.flights[number]
             per_minute[number] = cost_per_minute(flight, costs[flight.id])
             max_delay[number] = costs[flight.id].max_delay
-            self._lost[number] = delay_cost(None, per_minute[number], max_delay[number])
+            self._lost[number] = delay_cost(flight, costs[flight.id], None)
         self._carrier_of = np.array(problem.carrier_of)
         self._delays = (np.array(problem.times) - np.array(problem.entries)[:, None]) / 60
         spent = per_minute[:, None] * np.maximum(np.minimum(self._delays, max_delay[:, None]) - GRACE_MINUTES, 0)
@@ -60,9 +60,9 @@ class Pricing:
                 for _, _, number, last, _, _ in queue:
                     self.accepts[number, first : last + 1] = True
 
-    def by_carrier(self, board: Board) -> tuple[Floats, Floats]:
+    def by_carrier(self, placements: Placements) -> tuple[Floats, Floats]:
         """Each carrier's cost, and the minutes of delay of its flights that have a slot."""
-        held = {slot: flight for slot, (flight, phase) in board.holders.items() if phase != "exempt"}
+        held = {slot: flight for slot, (flight, phase) in placements.holders.items() if phase != "exempt"}
         slots, flights = np.fromiter(held, int), np.fromiter(held.values(), int)
         costs, delays = self._lost.copy(), np.zeros_like(self._lost)
         costs[flights] -= self.saved[flights, slots]

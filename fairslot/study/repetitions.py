@@ -6,10 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairslot.allocation.board import Board
-from fairslot.allocation.dp_pra import dp_pra, hand_out_leftovers
+from fairslot.allocation.leftovers import earliest_first
 from fairslot.allocation.lottery import Lottery
-from fairslot.allocation.rbs import rbs
+from fairslot.allocation.placements import Placements
+from fairslot.allocator import draw
+from fairslot.methods import pbpra
+from fairslot.methods.dp_pra import dp_pra
+from fairslot.methods.rbs import by_schedule
 from fairslot.study.baselines import after_practice
 from fairslot.study.pricing import Floats, Pricing
 from fairslot.study.workers import Workers
@@ -25,8 +28,8 @@ LEAST = "least possible"
 
 BATCH = 200
 
-Methods = Callable[[Pricing, int], Iterator[tuple[str, Board]]]
-"""Gives each method's result for a seed. A board may change once the next is asked for."""
+Methods = Callable[[Pricing, int], Iterator[tuple[str, Placements]]]
+"""Gives each method's result for a seed. A placements may change once the next is asked for."""
 
 
 class Runs(NamedTuple):
@@ -44,27 +47,27 @@ class Runs(NamedTuple):
         return np.asarray(self.cost.sum(axis=1))
 
 
-def the_draw(pricing: Pricing, seed: int) -> Iterator[tuple[str, Board]]:
+def the_draw(pricing: Pricing, seed: int) -> Iterator[tuple[str, Placements]]:
     """DP-PRA, before its last step and after."""
     lottery = Lottery(seed)
-    board = dp_pra(pricing.problem, lottery, leftover=False)
-    yield NO_LEFTOVER, board
-    hand_out_leftovers(board, pricing.problem.shares, lottery)
-    yield DP_PRA, board
+    placements = dp_pra(pricing.problem, lottery)
+    yield NO_LEFTOVER, placements
+    earliest_first(placements, lottery)
+    yield DP_PRA, placements
 
 
-def the_draw_and_baselines(pricing: Pricing, seed: int) -> Iterator[tuple[str, Board]]:
+def the_draw_and_baselines(pricing: Pricing, seed: int) -> Iterator[tuple[str, Placements]]:
     yield from the_draw(pricing, seed)
-    yield RBS, (board := rbs(pricing.problem, Lottery(seed)))
-    yield PRACTICE, after_practice(pricing, board, seed)
+    yield RBS, (placements := by_schedule(pricing.problem, Lottery(seed).shuffled(pricing.problem.contenders)))
+    yield PRACTICE, after_practice(pricing, placements, seed)
 
 
-def every_method(pricing: Pricing, seed: int) -> Iterator[tuple[str, Board]]:
-    for method, board in the_draw_and_baselines(pricing, seed):
-        yield method, board
+def every_method(pricing: Pricing, seed: int) -> Iterator[tuple[str, Placements]]:
+    for method, placements in the_draw_and_baselines(pricing, seed):
+        yield method, placements
         if method == DP_PRA:
-            yield DP_PRA_PRACTICE, after_practice(pricing, board, seed)
-    yield PBPRA, dp_pra(pricing.problem, Lottery(seed), premium=False)
+            yield DP_PRA_PRACTICE, after_practice(pricing, placements, seed)
+    yield PBPRA, draw(pricing.problem, pbpra.METHOD, Lottery(seed))
 
 
 def repeat(
@@ -80,9 +83,9 @@ def repeat(
 def _run_batch(methods: Methods, scenario: Scenario, seeds: range) -> dict[str, Floats]:
     pricing, rows = Pricing(scenario), defaultdict(list)
     for seed in seeds:
-        for method, board in methods(pricing, seed):
-            premium, standard = np.array(board.premium_slots), np.array(board.standard_slots)
-            value = premium * scenario.premium_price + standard * board.standard_price
-            quota = board.quotas or np.zeros_like(value)
-            rows[method].append((*pricing.by_carrier(board), premium + standard, premium, value, quota))
+        for method, placements in methods(pricing, seed):
+            premium, standard = np.array(placements.premium_slots), np.array(placements.standard_slots)
+            value = premium * scenario.premium_price + standard * placements.standard_price
+            quota = placements.quotas or np.zeros_like(value)
+            rows[method].append((*pricing.by_carrier(placements), premium + standard, premium, value, quota))
     return {method: np.array(runs).swapaxes(0, 1) for method, runs in rows.items()}

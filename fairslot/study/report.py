@@ -10,10 +10,10 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from fairslot.allocation.dp_pra import ALGORITHM
 from fairslot.allocation.problem import Problem
 from fairslot.errors import InputError
 from fairslot.files.writing import to_csv, write_text
+from fairslot.methods.dp_pra import METHOD
 from fairslot.study.estimates import Estimate, Table, flattened
 from fairslot.study.experiment import Study
 
@@ -44,7 +44,7 @@ def make_folder(folder: Path | str) -> Path:
 def summary(study: Study, title: str) -> dict[str, Any]:
     return {
         "version": VERSION,
-        "algorithm": ALGORITHM,
+        "algorithm": METHOD.version,
         "title": title,
         "design": asdict(study.design),
         "recommended_price": study.recommended_price,
@@ -92,7 +92,7 @@ def _page(study: Study, title: str) -> str:
         most_carriers=plots.MOST_CARRIERS,
         plot=lambda name: b64encode(plots.svg(getattr(plots, name), study)).decode(),
         release=metadata.version("fairslot"),
-        algorithm=ALGORITHM,
+        algorithm=METHOD.version,
     )
 
 

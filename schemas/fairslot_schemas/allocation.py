@@ -1,13 +1,18 @@
 """The result of an allocation."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import AwareDatetime
+from pydantic import AwareDatetime, WithJsonSchema
 
-from fairslot_schemas.base import Output
+from fairslot_schemas.base import Name, Output, added
 
-Method = Literal["dp-pra", "pbpra", "rbs"]
-Phase = Literal["exempt", "premium", "fraction", "standard", "leftover", "schedule"]
+Method = Annotated[Name, WithJsonSchema({"type": "string"})]
+"""The name of one of fairslot's methods, or of one that a package adds."""
+DEFAULT_METHOD = "dp-pra"
+
+Phase = Literal[
+    "exempt", "premium", "fraction", "standard", "leftover", "schedule", "draft", "guarantee", "option", "placed"
+]
 
 
 class Shares(Output):
@@ -49,7 +54,9 @@ class Account(Output):
 class Allocation(Output):
     method: Method
     algorithm: int
-    """The version of the algorithm. One version gives one result for the same inputs and seed."""
+    """The version of the method. One version gives one result for the same inputs and seed."""
+    guarantee: bool = added(False)
+    """The draw gave each carrier the floor of its quota, as far as any allocation could."""
     seed: int
     premium_price: float
     standard_price: float

@@ -5,9 +5,9 @@ from typing import Literal
 from pydantic import AwareDatetime
 
 from fairslot_schemas.allocation import Method, Phase
-from fairslot_schemas.base import Output
+from fairslot_schemas.base import Output, added
 from fairslot_schemas.flights import Flight
-from fairslot_schemas.positions import RevealedSeed
+from fairslot_schemas.positions import RevealedSeed, Shift
 from fairslot_schemas.preferences import Preferences
 from fairslot_schemas.views import Identity, Receipt
 
@@ -24,7 +24,7 @@ class Ticket(Output):
 class OwnTurn(Output):
     phase: Phase
     ticket: Ticket | None
-    """Null for a slot that no draw decided."""
+    """Null for a slot that no draw decided. In a draft, it is the one number that times all the carrier's turns."""
     flight: str
     slot: AwareDatetime
 
@@ -34,6 +34,7 @@ class DrawSummary(Output):
 
     revision: int
     method: Method
+    guarantee: bool = added(False)
     supplied: bool
     """The manager chose the seed."""
     fate: Literal["in-force", "ancestor", "discarded"]
@@ -102,6 +103,7 @@ class Transcript(Output):
     carrier: str
     revision: int
     method: Method
+    guarantee: bool = added(False)
     lottery: RevealedSeed
     share: float
     premium_price: float
@@ -114,6 +116,8 @@ class Transcript(Output):
     """In the fraction lottery, won or lost. It may run past 1 and on from 0."""
     won_fraction: bool
     turns: tuple[OwnTurn, ...]
+    shifts: tuple[Shift, ...] = added(())
+    """What the floor guarantee did to the carrier's flights, before the turns of the leftover step."""
     lineage: Lineage | None = None
     """As of now, whichever draw this transcript is of."""
 

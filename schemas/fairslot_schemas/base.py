@@ -57,6 +57,11 @@ FcaName = Annotated[Name, AfterValidator(_not_a_path)]
 Seed = Annotated[int, Field(ge=0, lt=2**64)]
 
 
+def added(default: Any = None, **terms: Any) -> Any:
+    """A field that a released reader does not know. It is written only where used, so all else keeps its bytes."""
+    return Field(default=default, exclude_if=lambda value: value == default, **terms)
+
+
 class Input(BaseModel):
     """What users write. An unknown field is refused, so that a misspelt one is never ignored."""
 

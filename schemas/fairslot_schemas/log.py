@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 from pydantic import AwareDatetime, Field, TypeAdapter
 
-from fairslot_schemas.base import MAX_RECORD_BYTES, Output
+from fairslot_schemas.base import MAX_RECORD_BYTES, Output, added
 from fairslot_schemas.flights import Flight
 from fairslot_schemas.preferences import Preferences
 from fairslot_schemas.requests import Deadline, Hold, Offer, Plan, Substitution, Trigger, Withdrawal
@@ -55,19 +55,32 @@ class ProgramCancelled(Request):
     forget_flights: bool = False
 
 
-class ProposalRequested(Request):
+class Plugin(Output):
+    """Where a method that is not fairslot's own came from. To fold the event takes that version of the method."""
+
+    package: str
+    """Its name and version."""
+    version: int
+    """Of the method."""
+
+
+class MethodRequest(Request):
+    plugin: Plugin | None = added()
+
+
+class ProposalRequested(MethodRequest):
     type: Literal["proposal-requested"] = "proposal-requested"
     trigger: Trigger
     entropy: str
     """Random bytes in hex, for the seed of this proposal alone."""
 
 
-class AllocationRequested(Request):
+class AllocationRequested(MethodRequest):
     type: Literal["allocation-requested"] = "allocation-requested"
     trigger: Trigger
 
 
-class DeadlineSet(Request):
+class DeadlineSet(MethodRequest):
     type: Literal["deadline-set"] = "deadline-set"
     deadline: Deadline | None
 
@@ -80,6 +93,12 @@ class DeadlineReached(Request):
     """The allocator's own note that the time has come, for when no other request shows it."""
 
     type: Literal["deadline-reached"] = "deadline-reached"
+
+
+class MethodInstalled(Request):
+    """The allocator's own note that it now has the method for which this FCA's events have been waiting."""
+
+    type: Literal["method-installed"] = "method-installed"
 
 
 class CarrierEvent(Request):
@@ -150,6 +169,7 @@ ProgramEvent = (
     | AllocationRequested
     | DeadlineSet
     | DeadlineReached
+    | MethodInstalled
     | CompressionRequested
     | PreferencesSubmitted
     | PositionRequest

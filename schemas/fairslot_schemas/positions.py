@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import AwareDatetime
 
 from fairslot_schemas.allocation import Account, Allocation, Assignment, Phase
-from fairslot_schemas.base import Output
+from fairslot_schemas.base import Output, added
 from fairslot_schemas.requests import Earlier, Later
 from fairslot_schemas.scenario import Scenario
 
@@ -106,6 +106,14 @@ class Turn(Output):
     slot: AwareDatetime
 
 
+class Shift(Output):
+    """The floor guarantee gave a flight a slot, moved it, or took its slot away."""
+
+    flight: str
+    before: AwareDatetime | None
+    after: AwareDatetime | None
+
+
 class Draw(Output):
     """All that is needed to run a draw again."""
 
@@ -114,6 +122,8 @@ class Draw(Output):
     """In a redraw: what each carrier was still owed, in place of the shares that `inputs` give."""
     turns: tuple[Turn, ...]
     """The slots in the order that they were given."""
+    shifts: tuple[Shift, ...] = added(())
+    """What the floor guarantee changed, before the turns of the leftover step."""
 
 
 class Revision(Output):

@@ -1,16 +1,22 @@
 """What a carrier submits: a policy, and which slots matter to which flights."""
 
+from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from fairslot_schemas.base import MAX_FLIGHTS, Input, Name, Time
+from fairslot_schemas.base import MAX_FLIGHTS, Input, Name, Time, added
 from fairslot_schemas.flights import Seats, require_distinct
 
 Policy = Literal["priority", "volume"]
 
 MAX_MINUTES = 10_080
 Minutes = Annotated[float, Field(ge=0, le=MAX_MINUTES)]
+
+MAX_POINTS = 50
+Curve = Annotated[
+    tuple[tuple[Minutes, Annotated[float, Field(ge=0, le=1e12)]], ...], Field(min_length=1, max_length=MAX_POINTS)
+]
 
 
 class RankingEntry(Input):
@@ -32,12 +38,32 @@ class _Priced(Input):
     seats: Seats | None = None
     """A minute of delay costs 32 + 0.1 * seats. The default is the flight's own seats, or else 0."""
     cost_per_minute: float | None = Field(default=None, ge=0, le=1e6)
+    curve: Curve | None = added()
+    """Points of [minutes of delay, cost], from no cost at no delay. The cost is linear between them, and keeps its last
+    slope. Two points at one minute make a jump, which a delay of just that minute is spared."""
 
     @model_validator(mode="after")
     def _has_one_price(self) -> Self:
         if self.seats is not None and self.cost_per_minute is not None:
             raise ValueError(f"for flight {self.flight!r}, give `seats` or `cost_per_minute`, not both")
+        if self.curve and (self.seats is not None or self.cost_per_minute is not None):
+            raise ValueError(f"for flight {self.flight!r}, give a `curve`, or `seats` or `cost_per_minute`, not both")
+        if self.curve and (fault := _curve_fault(self.curve)):
+            raise ValueError(f"for flight {self.flight!r}, the curve {fault}")
         return self
+
+
+def _curve_fault(curve: Curve) -> str | None:
+    for at, ((before, low), (minutes, cost)) in enumerate(pairwise([(0.0, 0.0), *curve])):
+        if minutes < before:
+            return f"goes back from minute {before:g} to {minutes:g}; list its points in order"
+        if cost < low:
+            return f"falls from {low:g} to {cost:g} at minute {minutes:g}, and a longer delay never costs less"
+        if 0 < minutes - before < 0.01:
+            return f"has points less than 0.01 minutes apart at minute {before:g}; for a jump, give both one minute"
+        if at > 1 and curve[at - 2][0] == minutes:
+            return f"has three points at minute {minutes:g}, and a jump takes two"
+    return None
 
 
 class FlightCost(_Priced):

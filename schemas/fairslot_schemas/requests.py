@@ -4,8 +4,8 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from fairslot_schemas.allocation import Method
-from fairslot_schemas.base import MAX_FLIGHTS, Input, Name, Seed, Time
+from fairslot_schemas.allocation import DEFAULT_METHOD, Method
+from fairslot_schemas.base import MAX_FLIGHTS, Input, Name, Seed, Time, added
 from fairslot_schemas.flights import require_distinct
 from fairslot_schemas.scenario import PremiumPrice, Program
 
@@ -33,8 +33,10 @@ class Trigger(Input):
     """Draw again in place of a revision. Only frozen flights keep their slots."""
     seed: Seed | None = None
     """For a draw: stands in for the committed seed, and is marked as supplied. A revision draws nothing."""
-    method: Method = "dp-pra"
+    method: Method = DEFAULT_METHOD
     """For a draw."""
+    guarantee: bool = added(False)
+    """For a draw: give each carrier the floor of its quota, as far as any allocation could."""
 
 
 class Deadline(Trigger):

@@ -4,8 +4,8 @@ from typing import Literal
 
 from pydantic import AwareDatetime
 
-from fairslot_schemas.allocation import Assignment, Phase, Shares
-from fairslot_schemas.base import Output
+from fairslot_schemas.allocation import DEFAULT_METHOD, Assignment, Method, Phase, Shares
+from fairslot_schemas.base import Output, added
 from fairslot_schemas.flights import Flight
 from fairslot_schemas.preferences import Policy
 from fairslot_schemas.requests import Plan
@@ -64,6 +64,23 @@ class ProgramStatus(Output):
     """Those with flights in the program, or in the flight list while there is no program."""
     submitted: tuple[str, ...]
     """The carriers that have submitted preferences. A carrier sees only itself."""
+    stopped: str | None = added()
+    """Why nothing is decided on this FCA for now, and what to install."""
+
+
+class MethodInfo(Output):
+    """A method that can run live."""
+
+    name: Method
+    version: int
+    summary: str
+    package: str | None
+    """Null for fairslot's own."""
+    takes_guarantee: bool
+    uses_policy: bool
+    """Otherwise `priority` and `volume` come to the same."""
+    caution: str | None
+    """Why it would do badly on this program, as the flights and submissions stand."""
 
 
 class Receipt(Output):
@@ -120,6 +137,7 @@ class PolicyOdds(Output):
 class Odds(Output):
     """What a fresh draw would give a draft submission, if every other carrier submitted nothing."""
 
+    method: Method = DEFAULT_METHOD
     runs: int
     fair_share: float
     policies: dict[Policy, PolicyOdds]

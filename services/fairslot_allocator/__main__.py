@@ -1,4 +1,6 @@
+from fairslot.methods.table import plugins
 from fairslot.pipeline.worker import run
 from fairslot_allocator.service import SERVICE
 
+plugins()
 run(SERVICE)

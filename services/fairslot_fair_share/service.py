@@ -5,7 +5,7 @@ from typing import get_args
 
 from pydantic import TypeAdapter
 
-from fairslot.allocation import fair_shares
+from fairslot.allocator import fair_shares
 from fairslot.negotiation.demand import Demand, observe
 from fairslot.pipeline.messages import Received, event_type
 from fairslot.pipeline.service import Effects, Service, log_event

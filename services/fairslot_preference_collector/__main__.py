@@ -5,7 +5,9 @@ from contextlib import contextmanager
 
 import uvicorn
 
+from fairslot.methods.table import plugins
 from fairslot.pipeline.process import listen, run_process
+from fairslot.pipeline.telemetry import log
 from fairslot.settings import Settings
 from fairslot_preference_collector.app import create_app
 from fairslot_preference_collector.collector import Collector
@@ -19,6 +21,9 @@ class Server(uvicorn.Server):
 
 async def serve(settings: Settings, stopping: asyncio.Event) -> None:
     settings.require("token_secret")
+    for name, plugin in plugins().items():
+        if plugin.fault:
+            log.warning("a method cannot be used", method=name, package=plugin.package, cause=plugin.fault)
     # A request needs the interpreter dozens of times, and waits this long each time that a what-if has it.
     sys.setswitchinterval(0.0005)
     collector = Collector(settings, stopping=stopping)

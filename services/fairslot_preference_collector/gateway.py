@@ -15,6 +15,7 @@ from fairslot.pipeline.folded import NAMES
 from fairslot.pipeline.messages import Message, to_log
 from fairslot.pipeline.patience import KAFKA_SECONDS, TRANSIENT, SetupError, cause
 from fairslot.pipeline.store import ALLOCATOR, FAIR_SHARE, INGEST, Store, unpack
+from fairslot.program_views import NOBODY, view_name
 from fairslot.settings import Settings
 from fairslot_preference_collector.program_reader import ProgramReader
 from fairslot_schemas import log, topics
@@ -83,9 +84,15 @@ class Gateway:
     async def ask(self, request_id: str, fca: str, event: Callable[[], Awaitable[log.LogEvent]]) -> tuple[int, bytes]:
         """Puts a request on the log, unless it has been answered before, and returns the allocator's answer."""
         partition = self.broker.partition_of(fca)
-        answer, lists = await asyncio.gather(self.store.answer_to(partition, request_id), self.flight_list_ends())
+        answer, lists, (stopped,) = await asyncio.gather(
+            self.store.answer_to(partition, request_id),
+            self.flight_list_ends(),
+            self._views(fca, view_name(fca, ("stopped", NOBODY))),
+        )
         if answer:
             return answer
+        if stopped:
+            raise RefusalError("conflict", json.loads(unpack(stopped)))
         if fca != log.ACCESS:
             await self._wait_for_flight_lists(lists)
         offset = await self.publish(to_log(await event()))

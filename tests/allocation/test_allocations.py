@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fairslot.allocation import allocate, check
+from fairslot import allocate, check
 from fairslot.allocation.lottery import numbers
 from fairslot.allocation.slots import slot_names, slot_times
 from fairslot_schemas import FlightCost, FlightRoutes, Preferences, Program, RouteOption, Scenario

@@ -1,6 +1,6 @@
 import pytest
 
-from fairslot.allocation import allocate, check
+from fairslot import allocate, check
 from tests.scenarios import at, flight, scenario
 
 SCENARIO = scenario(

@@ -1,6 +1,6 @@
 import pytest
 
-from fairslot.allocation import allocate, check
+from fairslot import allocate, check
 from fairslot.allocation.cost_model import CostModel
 from fairslot.errors import InputError
 from tests.scenarios import fleet, flight, scenario

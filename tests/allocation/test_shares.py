@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fairslot.allocation import fair_shares
+from fairslot import fair_shares
 from tests.scenarios import at, fleet, flight, scenario
 
 

@@ -3,7 +3,7 @@ from collections import Counter
 
 import pytest
 
-from fairslot.allocation import Allocator, allocate, check, fair_shares
+from fairslot import Allocator, allocate, check, fair_shares
 from fairslot.allocation.intervals import accepted_intervals, standing
 from fairslot_schemas import Flight, Preferences, Program, RankingEntry, Scenario
 from tests.scenarios import at, fleet, flight, scenario

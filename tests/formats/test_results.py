@@ -2,7 +2,7 @@ import csv
 
 import pytest
 
-from fairslot.allocation import Allocator
+from fairslot import Allocator
 from fairslot.files.writing import to_csv
 from fairslot.formats.faa.slot_list import slot_list
 from fairslot.formats.results import allocation_csv

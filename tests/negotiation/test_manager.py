@@ -5,7 +5,7 @@ from collections import Counter
 import pytest
 from hypothesis import assume, given
 
-from fairslot.allocation import allocate
+from fairslot import allocate
 from fairslot.negotiation import views
 from fairslot.negotiation.state import RefusalError
 from fairslot.study import CostModel, generate

@@ -4,11 +4,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fairslot.allocation import allocate
-from fairslot.allocation.costs import cost_per_minute, delay_cost
-from fairslot.allocation.dp_pra import dp_pra
+from fairslot import allocate
+from fairslot.allocation.costs import delay_cost
 from fairslot.allocation.lottery import Lottery
-from fairslot.allocation.rbs import rbs
+from fairslot.allocator import draw
+from fairslot.methods.dp_pra import METHOD
+from fairslot.methods.rbs import rbs
 from fairslot.study import CostModel, generate
 from fairslot.study.baselines import after_practice, best_substitutions, compress, least_cost
 from fairslot.study.capacity import cut_capacity
@@ -24,28 +25,27 @@ rationed = scenarios().filter(lambda given: given.covered).map(lambda given: wit
 def plain_cost(given, delays):
     """Straight from the paper's formula."""
     costs = {cost.flight: cost for submitted in given.preferences.values() for cost in submitted.priced}
-    return sum(
-        delay_cost(delays.get(f.id), cost_per_minute(f, costs[f.id]), costs[f.id].max_delay)
-        for f in given.flights
-        if not (f.exempt or f.cancelled)
-    )
+    return sum(delay_cost(f, costs[f.id], delays.get(f.id)) for f in given.flights if not (f.exempt or f.cancelled))
 
 
-def total(pricing, board):
-    return pricing.by_carrier(board)[0].sum()
+def total(pricing, placements):
+    return pricing.by_carrier(placements)[0].sum()
 
 
-def owners_of(board):
-    carrier_of = board.problem.carrier_of
-    return {slot: carrier_of[number] for slot, (number, phase) in board.holders.items() if phase != "exempt"}
+def owners_of(placements):
+    carrier_of = placements.problem.carrier_of
+    return {slot: carrier_of[number] for slot, (number, phase) in placements.holders.items() if phase != "exempt"}
 
 
 @given(rationed)
 def test_costs_are_those_of_the_papers_formula(given):
     pricing = Pricing(given)
-    for method, board in (("dp-pra", dp_pra(pricing.problem, Lottery(0))), ("rbs", rbs(pricing.problem))):
+    for method, placements in (
+        ("dp-pra", draw(pricing.problem, METHOD, Lottery(0))),
+        ("rbs", rbs(pricing.problem, Lottery(0))),
+    ):
         delays = {each.flight: each.delay for each in allocate(given, method).assignments}
-        assert total(pricing, board) == pytest.approx(plain_cost(given, delays))
+        assert total(pricing, placements) == pytest.approx(plain_cost(given, delays))
 
 
 @given(flights(most=5).filter(bool), st.lists(st.integers(0, 150), max_size=3))
@@ -70,7 +70,7 @@ def test_the_least_cost_is_the_least_of_all_assignments(listed, slots):
 @given(rationed)
 def test_substitution_and_compression_cost_no_carrier_anything_and_nothing_beats_the_least_cost(given):
     pricing = Pricing(given)
-    for before in (rbs(pricing.problem), dp_pra(pricing.problem, Lottery(0))):
+    for before in (rbs(pricing.problem, Lottery(0)), draw(pricing.problem, METHOD, Lottery(0))):
         after = after_practice(pricing, before, 0)
         assert all(pricing.by_carrier(after)[0] <= pricing.by_carrier(before)[0] + 1e-3)
         assert total(pricing, least_cost(pricing)) <= total(pricing, after) + 1e-3
@@ -88,7 +88,7 @@ def test_compression_gives_the_published_answer():
 
 def assert_the_live_program_agrees(given):
     pricing = Pricing(given)
-    problem, board = pricing.problem, rbs(pricing.problem)
+    problem, placements = pricing.problem, rbs(pricing.problem, Lottery(0))
     live = Session(given.flights, given.program.rates, end=(given.program.end - at(0)).total_seconds() / 60)
     for code, submitted in given.preferences.items():
         live.submit(code, **submitted.model_dump())
@@ -96,14 +96,15 @@ def assert_the_live_program_agrees(given):
 
     names = {each.slot: each.slot_name for each in live.allocation.assignments}
     moves = {
-        number: names[problem.slots[slot]] for slot, number in best_substitutions(pricing, owners_of(board)).items()
+        number: names[problem.slots[slot]]
+        for slot, number in best_substitutions(pricing, owners_of(placements)).items()
     }
     for carrier, code in enumerate(problem.carriers):
         if own := {problem.flights[n].id: moves.get(n) for n in problem.contenders if problem.carrier_of[n] == carrier}:
             live.substitute(code, own)
     live.compress()
 
-    ours = after_practice(pricing, board, 3).holders
+    ours = after_practice(pricing, placements, 3).holders
     assert {each.flight: each.slot for each in live.allocation.assignments} == {
         problem.flights[number].id: problem.slots[slot] for slot, (number, _) in ours.items()
     }

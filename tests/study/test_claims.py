@@ -2,10 +2,11 @@ from collections import Counter
 
 import pytest
 
-from fairslot.allocation import allocate
-from fairslot.allocation.dp_pra import dp_pra
+from fairslot import allocate
 from fairslot.allocation.lottery import Lottery
 from fairslot.allocation.problem import Problem
+from fairslot.allocator import draw
+from fairslot.methods.dp_pra import METHOD
 from fairslot.study import claims
 from fairslot.study.branches import outcomes
 from fairslot.study.small_programs import rivals, twins
@@ -20,9 +21,9 @@ def breaches(verdicts):
 @pytest.mark.parametrize("given", [rivals(0), rivals(1), rivals(2), twins(0), twins(1), twins(2)])
 def test_the_branches_have_the_odds_of_the_real_lottery(given):
     problem, exact = Problem(given), Counter()
-    for probability, board in outcomes(problem, leftover=True):
-        exact[tuple(board.slot_of)] += probability
-    seen = Counter(tuple(dp_pra(problem, Lottery(seed)).slot_of) for seed in range(3000))
+    for probability, placements in outcomes(problem, leftover=True):
+        exact[tuple(placements.slot_of)] += probability
+    seen = Counter(tuple(draw(problem, METHOD, Lottery(seed)).slot_of) for seed in range(3000))
     assert exact.total() == pytest.approx(1)
     assert seen.keys() <= exact.keys()
     for result, probability in exact.items():
@@ -31,7 +32,9 @@ def test_the_branches_have_the_odds_of_the_real_lottery(given):
 
 def test_a_small_carriers_exact_odds_are_its_share():
     problem = Problem(scenario(fleet("A", 9) + fleet("B", 9) + fleet("C", 2), [0, 1]))
-    assert sum(p * board.standard_slots[2] for p, board in outcomes(problem, leftover=True)) == pytest.approx(0.2)
+    assert sum(p * placements.standard_slots[2] for p, placements in outcomes(problem, leftover=True)) == pytest.approx(
+        0.2
+    )
 
 
 def test_twins_have_equal_shares():

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from fairslot import allocate
 from fairslot.airspace.peak import busiest_window
-from fairslot.allocation import allocate
 from fairslot.errors import InputError
 from fairslot.study import CostModel, Design, generate, repetitions, run_study
 from fairslot.study.capacity import cut_capacity, matching_demand

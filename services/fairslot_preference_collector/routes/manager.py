@@ -6,19 +6,24 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, Query, Response
 
-from fairslot.allocation import allocate
+from fairslot.allocation.problem import Problem
+from fairslot.allocator import allocate
+from fairslot.methods import rbs
+from fairslot.methods.cautions import caution
+from fairslot.methods.table import installed, plugins
 from fairslot.negotiation import views
 from fairslot.negotiation.decisions import require_plan
 from fairslot.negotiation.drawing import scenario
-from fairslot.negotiation.state import RefusalError
+from fairslot.negotiation.method_terms import plugin_of
+from fairslot.negotiation.state import Negotiation, RefusalError
 from fairslot.pipeline.dead_letters import read_dead_letters
 from fairslot.pipeline.messages import to_adl
 from fairslot.pipeline.patience import KAFKA_SECONDS
 from fairslot_preference_collector.context import Ask, Fca, Here, State, manager_only
-from fairslot_schemas import Allocation, FlightList, log, topics
+from fairslot_schemas import Allocation, FlightList, Preferences, log, topics
 from fairslot_schemas.positions import LiveAllocation, Record, Revision
 from fairslot_schemas.requests import Deadline, Plan, Trigger
-from fairslot_schemas.views import DeadLetter, ProgramStatus, SlotStatus
+from fairslot_schemas.views import DeadLetter, MethodInfo, ProgramStatus, SlotStatus
 
 router = APIRouter(tags=["manager"], dependencies=[Depends(manager_only)])
 
@@ -45,19 +50,21 @@ async def cancel_program(fca: Fca, ask: Ask, forget_flights: bool = False) -> Re
 @router.post("/programs/{fca}/proposals", response_model=LiveAllocation)
 async def propose(fca: Fca, ask: Ask, trigger: Trigger | None = None) -> Response:
     """Shows each carrier what the trigger might give it. A draw uses a seed of its own, and binds nobody."""
-    return await ask(log.ProposalRequested, fca, trigger=trigger or Trigger())
+    trigger = trigger or Trigger()
+    return await ask(log.ProposalRequested, fca, trigger=trigger, plugin=plugin_of(trigger))
 
 
 @router.post("/programs/{fca}/allocations", response_model=LiveAllocation)
 async def allocate_now(fca: Fca, ask: Ask, trigger: Trigger | None = None) -> Response:
     """Draws, revises or redraws. The answer comes once every carrier's event is on the broker."""
-    return await ask(log.AllocationRequested, fca, trigger=trigger or Trigger())
+    trigger = trigger or Trigger()
+    return await ask(log.AllocationRequested, fca, trigger=trigger, plugin=plugin_of(trigger))
 
 
 @router.put("/programs/{fca}/deadline", response_model=ProgramStatus)
 async def set_deadline(fca: Fca, deadline: Deadline, ask: Ask) -> Response:
     """Allocates at a time to come."""
-    return await ask(log.DeadlineSet, fca, deadline=deadline)
+    return await ask(log.DeadlineSet, fca, deadline=deadline, plugin=plugin_of(deadline))
 
 
 @router.delete("/programs/{fca}/deadline", response_model=ProgramStatus)
@@ -80,7 +87,33 @@ def list_slots(state: State) -> list[SlotStatus]:
 @router.get("/programs/{fca}/rbs")
 def under_rbs(state: State) -> Allocation:
     """What ration by schedule would give for the current flights and plan."""
-    return allocate(scenario(state, require_plan(state)), "rbs")
+    return allocate(scenario(state, require_plan(state)), rbs.METHOD)
+
+
+@router.get("/programs/{fca}/methods")
+async def list_methods(fca: Fca, state: State, here: Here) -> list[MethodInfo]:
+    """The methods that a trigger may name, the default first, each with any caution for this program."""
+    carriers = {flight.carrier for flight in state.demand.flights.values()}
+    submitted = await here.gateway.programs.views(fca, [("preferences", code) for code in carriers])
+    preferences = {code: given for (_, code), given in submitted.items()}
+    return await here.compute(_methods, state, preferences)
+
+
+def _methods(state: Negotiation, preferences: dict[str, Preferences]) -> list[MethodInfo]:
+    plan = state.demand.plan
+    problem = plan and Problem(scenario(state, plan).model_copy(update={"preferences": preferences}))
+    return [
+        MethodInfo(
+            name=name,
+            version=method.version,
+            summary=method.summary,
+            package=plugins()[name].package if name in plugins() else None,
+            takes_guarantee=method.by_share,
+            uses_policy=method.uses_policy,
+            caution=caution(problem, method) if problem else None,
+        )
+        for name, method in installed().items()
+    ]
 
 
 @router.get("/programs/{fca}/history")

@@ -1,0 +1,67 @@
+"""Which method a trigger names, and whether this installation can fold it."""
+
+from dataclasses import dataclass
+
+from fairslot.allocation.lottery import Lottery
+from fairslot.allocation.placements import Placements
+from fairslot.allocation.problem import Problem
+from fairslot.allocator import draw, require_floors
+from fairslot.errors import InputError
+from fairslot.methods.interface import Method
+from fairslot.methods.table import BUILT_IN, is_built_in, plugins, resolve
+from fairslot.negotiation.state import RefusalError
+from fairslot_schemas.log import Plugin
+from fairslot_schemas.positions import RevealedSeed
+from fairslot_schemas.requests import Trigger
+
+
+class MissingMethodError(InputError):
+    """An event cannot be decided here. To refuse it would give another history than an installation with the method."""
+
+    def __init__(self, name: str, plugin: Plugin | None, cause: str) -> None:
+        version = f"version {plugin.version} of " if plugin else ""
+        package = plugin.package if plugin else "the package that has it, or a newer fairslot"
+        remedy = f"give `verify` --method {name}, or make it an entry point" if ":" in name else f"install {package}"
+        super().__init__(f"the log needs {version}the method {name!r}, {cause}; {remedy}")
+        self.name, self.plugin = name, plugin
+
+
+def plugin_of(trigger: Trigger) -> Plugin | None:
+    """For the event of a new trigger. Raises `InputError` for one that cannot be carried out."""
+    method = resolve(trigger.method)
+    if trigger.guarantee:
+        require_floors(method)
+    return None if is_built_in(method) else Plugin(package=plugins()[method.name].package, version=method.version)
+
+
+def logged_method(name: str, plugin: Plugin | None) -> Method:
+    if name in BUILT_IN:
+        return BUILT_IN[name]
+    if (found := plugins().get(name)) is None:
+        raise MissingMethodError(name, plugin, "which is not installed")
+    if found.method is None:
+        raise MissingMethodError(name, plugin, f"which cannot be used ({found.fault})")
+    if plugin and plugin.version != found.method.version:
+        raise MissingMethodError(name, plugin, f"and {found.package} has version {found.method.version}")
+    return found.method
+
+
+@dataclass(frozen=True)
+class DrawTerms:
+    method: Method
+    guarantee: bool
+    lottery: RevealedSeed
+
+    def draw(self, problem: Problem) -> Placements:
+        def once() -> Placements:
+            return draw(problem, self.method, Lottery(self.lottery.seed), guarantee=self.guarantee)
+
+        try:
+            placements = once()
+            # A method that is not pure would give another history each time that the log is folded.
+            is_pure = is_built_in(self.method) or once().holders == placements.holders
+        except InputError as error:
+            raise RefusalError("invalid", str(error)) from None
+        if not is_pure:
+            raise RefusalError("invalid", f"method {self.method.name} gave two results for one seed, so it is not pure")
+        return placements
