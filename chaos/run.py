@@ -61,11 +61,18 @@ class Run:
     """For each deployment that is up."""
 
     async def carry_out(self, faults: Sequence[Fault]) -> Report:
+        own = {kind: [each for each in faults if each.site is kind] for kind in dict.fromkeys(f.site for f in faults)}
+        replicated = own.pop(Replicated, [])
+
+        async def the_other_kinds() -> None:
+            """One at a time: they are mostly brokers starting, and together they would starve a small machine."""
+            for kind, theirs in own.items():
+                await self._in_turn(kind, 0, theirs)
+
         async with asyncio.TaskGroup() as group:
-            for kind in dict.fromkeys(fault.site for fault in faults):
-                own, lanes = [fault for fault in faults if fault.site is kind], self.lanes if kind is Replicated else 1
-                for lane in range(lanes):
-                    group.create_task(self._in_turn(kind, lane, own[lane::lanes]))
+            group.create_task(the_other_kinds())
+            for lane in range(self.lanes):
+                group.create_task(self._in_turn(Replicated, lane, replicated[lane :: self.lanes]))
         return self.report
 
     def stop(self, cause: str) -> None:
