@@ -1,16 +1,21 @@
-"""What an allocation costs the carriers, by the paper's cost function."""
+"""What an allocation costs the carriers, and nothing else in the study knows a pair's delay or cost."""
+
+from itertools import zip_longest
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 
 from fairslot.allocation.cost_model import CostModel
-from fairslot.allocation.costs import GRACE_MINUTES, cost_per_minute, delay_cost
+from fairslot.allocation.costs import Piece, pieces
 from fairslot.allocation.placements import Placements
 from fairslot.allocation.problem import Problem
 from fairslot_schemas import Preferences, Scenario
+from fairslot_schemas.preferences import MAX_MINUTES
 
 Floats = NDArray[np.float64]
+
+_NEVER_REACHED: Piece = (MAX_MINUTES, MAX_MINUTES, 0, 0)
 
 
 def with_costs(scenario: Scenario, model: CostModel) -> Scenario:
@@ -43,16 +48,17 @@ class Pricing:
     def __init__(self, scenario: Scenario) -> None:
         self.problem = problem = Problem(scenario)
         costs = {cost.flight: cost for given in scenario.preferences.values() for cost in given.priced}
-        per_minute, max_delay, self._lost = np.zeros((3, len(problem.flights)))
+        self._pieces: list[list[Piece]] = [[(0, 0, 0, 0)] for _ in problem.flights]
         for number in problem.contenders:
-            flight = problem.flights[number]
-            per_minute[number] = cost_per_minute(flight, costs[flight.id])
-            max_delay[number] = costs[flight.id].max_delay
-            self._lost[number] = delay_cost(flight, costs[flight.id], None)
+            self._pieces[number] = list(pieces(problem.flights[number], costs[problem.ids[number]]))
+        self.limits: Floats = np.array([own[-1][1] for own in self._pieces], float)
+        """Each flight's max delay."""
         self._carrier_of = np.array(problem.carrier_of)
         self._delays = (np.array(problem.times) - np.array(problem.entries)[:, None]) / 60
-        spent = per_minute[:, None] * np.maximum(np.minimum(self._delays, max_delay[:, None]) - GRACE_MINUTES, 0)
-        self.saved: Floats = self._lost[:, None] - spent
+        self._spent = self._cost_of(self._delays)
+        self.lost: Floats = self._cost_of(self.limits[:, None])[:, 0]
+        """What each flight costs with no slot."""
+        self.saved: Floats = self.lost[:, None] - self._spent
         """What the pair saves against losing the flight."""
         self.accepts = np.zeros(self.saved.shape, bool)
         for options in problem.options:
@@ -64,8 +70,8 @@ class Pricing:
         """Each carrier's cost, and the minutes of delay of its flights that have a slot."""
         held = {slot: flight for slot, (flight, phase) in placements.holders.items() if phase != "exempt"}
         slots, flights = np.fromiter(held, int), np.fromiter(held.values(), int)
-        costs, delays = self._lost.copy(), np.zeros_like(self._lost)
-        costs[flights] -= self.saved[flights, slots]
+        costs, delays = self.lost.copy(), np.zeros_like(self.lost)
+        costs[flights] = self._spent[flights, slots]
         delays[flights] = self._delays[flights, slots]
         return self._total(costs), self._total(delays)
 
@@ -77,6 +83,14 @@ class Pricing:
         rows, columns = linear_sum_assignment(worth, maximize=True)
         used = worth[rows, columns] > 0
         return {slots[c]: flights[r] for r, c in zip(rows[used].tolist(), columns[used].tolist(), strict=True)}
+
+    def _cost_of(self, delays: Floats) -> Floats:
+        """`delay_cost` of a table with a row for each flight."""
+        minutes, cost = np.minimum(delays, self.limits[:, None]), np.zeros_like(delays)
+        for nth in zip_longest(*self._pieces, fillvalue=_NEVER_REACHED):
+            start, _, level, slope = np.array(nth, float).T[:, :, None]
+            np.copyto(cost, level + slope * (minutes - start), where=minutes > start)
+        return cost
 
     def _total(self, by_flight: Floats) -> Floats:
         return np.bincount(self._carrier_of, by_flight).astype(float)
