@@ -14,7 +14,7 @@ test: $(READY)
 	$(BIN)/pytest tests/faults/test_chaos.py
 
 test-quick: $(READY)
-	$(BIN)/pytest --numprocesses 2 $(addprefix tests/,airspace allocation formats negotiation release)
+	$(BIN)/pytest --numprocesses 2 --ignore tests/methods/test_from_a_package.py $(addprefix tests/,airspace allocation formats methods negotiation release)
 
 # Needs Docker: the pipeline's tests on testcontainers, and a whole program through the Compose file.
 test-containers: $(READY)

@@ -21,7 +21,7 @@ import statistics
 import sys
 import time
 import tracemalloc
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import chain
 
@@ -29,7 +29,8 @@ from benchmarks.row import Row, report
 from fairslot import allocate
 from fairslot.allocation.lottery import Lottery
 from fairslot.allocation.problem import Problem
-from fairslot.methods.dp_pra import dp_pra
+from fairslot.allocator import draw
+from fairslot.methods.dp_pra import METHOD
 from fairslot.study import CostModel, Design, generate
 from fairslot.study.capacity import cut_capacity
 from fairslot.study.pricing import with_costs
@@ -52,10 +53,12 @@ def seconds(work: Callable[[], object], times: int = 1, clock: Callable[[], floa
     return (clock() - start) / times
 
 
-def milliseconds(*sides: tuple[Callable[[], object], int]) -> list[float]:
+def milliseconds(
+    *sides: tuple[Callable[[], object], int], summary: Callable[[Sequence[float]], float] = statistics.median
+) -> list[float]:
     """Each side is its work and how often a round does it."""
     rounds = [[seconds(work, times) for work, times in sides] for _ in range(ROUNDS)]
-    return [1_000 * statistics.median(side) for side in zip(*rounds, strict=True)]
+    return [1_000 * summary(side) for side in zip(*rounds, strict=True)]
 
 
 def megabytes(work: Callable[[], object]) -> float:
@@ -71,13 +74,13 @@ def one_allocation() -> Iterator[Row]:
     if {each.flight: (each.slot, each.phase) for each in allocate(scenario).assignments} != literal_dp_pra(scenario, 0):
         raise SystemExit("the baseline gives another result, so its time would mean nothing")
     problem = Problem(scenario)
-    whole, draw, literal = milliseconds(
+    whole, drawn, literal = milliseconds(
         (lambda: allocate(scenario), 50),
-        (lambda: dp_pra(problem, Lottery(0)), 50),
+        (lambda: draw(problem, METHOD, Lottery(0)), 50),
         (lambda: literal_dp_pra(scenario, 0), 1),
     )
     yield Row("One allocation of 386 flights", whole, literal, "ms", faster=50)
-    yield Row("  of which the draw", draw, whole, "ms")
+    yield Row("  of which the draw", drawn, whole, "ms")
 
 
 def growth(way: str) -> Iterator[Row]:

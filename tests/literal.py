@@ -1,6 +1,6 @@
-"""DP-PRA as the manual words it, over full lists of (flight, slot) pairs, in exact arithmetic where it ranks.
+"""DP-PRA and the draft as the manual words them, over full lists of (flight, slot) pairs, ranked in exact arithmetic.
 
-It takes the lottery's numbers in the same order as the product, so the two must agree for every seed.
+Each takes the lottery's numbers in the same order as the product, so the two must agree for every seed.
 """
 
 import math
@@ -71,9 +71,8 @@ def pra(flights, slots):
     return {name: 1 - chance for name, chance in unserved.items()}, filled
 
 
-def literal_dp_pra(scenario, seed, *, premium=True, leftover=True):
-    """Maps each flight that gets a slot to that slot's time and the phase."""
-    lottery, high = Lottery(seed), scenario.premium_price
+def _prepared(scenario):
+    """With the exempt flights placed. The result maps each flight that gets a slot to its time and the phase."""
     slots = slot_times(scenario.program) if scenario.program else sorted(scenario.slots)
     flights = sorted(scenario.covered, key=lambda flight: (flight.entry, flight.id))
     carriers = sorted({flight.carrier for flight in flights})
@@ -100,6 +99,32 @@ def literal_dp_pra(scenario, seed, *, premium=True, leftover=True):
         free = (p for p in lists[carrier] if p[0] not in result and p[1] not in taken)
         return next((pair for pair in free if slot is None or pair[1] == slot), None)
 
+    return slots, budget, m, result, taken, give, best
+
+
+def literal_draft(scenario, seed):
+    lottery, (_, shares, _, result, _, give, best) = Lottery(seed), _prepared(scenario)
+    numbers = {c: lottery.next_number() for c in shares}
+    quota = {c: round(q) if abs(q - round(q)) < TOLERANCE else q for c, q in shares.items()}
+    entrants = lottery.shuffled(c for c in shares if quota[c] % 1)
+    winners = lottery.sample("fraction", entrants, [quota[c] % 1 for c in entrants])
+    quota = {c: int(q) + (c in winners) for c, q in quota.items()}
+    for _, carrier in sorted(((k + numbers[c]) / q, c) for c, q in quota.items() for k in range(q)):
+        if pair := best(carrier):
+            give(pair, "draft")
+            shares[carrier] -= 1
+    while able := [c for c in shares if best(c)]:
+        tied = [c for c in able if shares[c] >= max(shares[other] for other in able) - TOLERANCE]
+        carrier = lottery.pick("leftover", tied, [1] * len(tied))
+        give(best(carrier), "leftover")
+        shares[carrier] -= 1
+    return result
+
+
+def literal_dp_pra(scenario, seed, *, premium=True, leftover=True):
+    lottery, high = Lottery(seed), scenario.premium_price
+    slots, budget, m, result, taken, give, best = _prepared(scenario)
+    carriers = list(budget)
     buyers = [c for c in carriers if c in scenario.preferences and scenario.preferences[c].policy == "priority"]
     sold = 0
     while premium and (buyers := [c for c in buyers if budget[c] >= high - TOLERANCE]):

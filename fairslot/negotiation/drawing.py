@@ -5,6 +5,7 @@ from math import fsum
 
 from pydantic import TypeAdapter
 
+from fairslot.allocation.leftovers import best_pair_first
 from fairslot.allocation.placements import Placements
 from fairslot.allocation.problem import Problem
 from fairslot.allocation.slots import slot_names
@@ -88,6 +89,8 @@ def _under(terms: DrawTerms, in_force: AllocationInForce, plan: Plan) -> Allocat
         method=terms.method.name,
         algorithm=terms.method.version,
         guarantee=terms.guarantee,
+        by_pairs=terms.method.leftovers is best_pair_first,
+        before_cuts={},
         lottery=terms.lottery,
         premium_price=plan.premium_price,
         offers=(),

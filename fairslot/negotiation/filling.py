@@ -1,8 +1,8 @@
-"""Giving unused slots to flights that have none: DP-PRA's leftover step, on the whole program's accounts."""
+"""Giving unused slots to flights that have none: the method's leftover step, on the whole program's accounts."""
 
 from collections.abc import Sequence
 
-from fairslot.allocation.leftovers import earliest_first
+from fairslot.allocation.leftovers import best_pair_first, earliest_first
 from fairslot.allocation.lottery import Lottery
 from fairslot.allocation.placements import Placements
 from fairslot.negotiation.state import Ownership
@@ -10,7 +10,7 @@ from fairslot.negotiation.working_copy import WorkingCopy
 
 
 def fill(working: WorkingCopy, flights: Sequence[str], reason: str, *, released_too: bool = False) -> None:
-    """Each free slot, earliest first, goes to the accepting carrier that is furthest below its share."""
+    """The carriers that are furthest below their shares come first."""
     if not flights:
         return
     places = [
@@ -25,7 +25,9 @@ def fill(working: WorkingCopy, flights: Sequence[str], reason: str, *, released_
     )
     placements.standard_price = working.in_force.standard_price
     # The seed only breaks ties, and it is the draw's own: a revision brings no new chance.
-    earliest_first(placements, Lottery(working.in_force.lottery.seed))
+    (best_pair_first if working.in_force.by_pairs else earliest_first)(
+        placements, Lottery(working.in_force.lottery.seed)
+    )
     for slot, (number, phase) in placements.holders.items():
         flight = problem.flights[number]
         working.put(places[slot], Ownership(flight.carrier, phase, flight.id))

@@ -10,6 +10,8 @@ from fairslot.negotiation.filling import fill
 from fairslot.negotiation.grid import HOUR, Grid, rate_at
 from fairslot.negotiation.list_changes import take_in
 from fairslot.negotiation.prices import balance, cut_shares, reprice
+from fairslot.negotiation.returns import bring_back, note_losses
+from fairslot.negotiation.snapshot import Snapshot
 from fairslot.negotiation.state import Slot
 from fairslot.negotiation.surplus import end_surplus_slots, vacate_closed_hours
 from fairslot.negotiation.working_copy import WorkingCopy
@@ -18,7 +20,7 @@ from fairslot_schemas.requests import Plan
 
 
 def revise(working: WorkingCopy, plan: Plan, listed: Mapping[str, Flight]) -> None:
-    old = adopt(working, plan, listed)
+    before, old = Snapshot(working.in_force, working.now), adopt(working, plan, listed)
     late = vacate_late_flights(working) + vacate_closed_hours(working, old)
     dialled = slot_times(old) != slot_times(plan)
     if dialled:
@@ -28,11 +30,15 @@ def revise(working: WorkingCopy, plan: Plan, listed: Mapping[str, Flight]) -> No
 
     reason = "the revision had a slot for it, and its carrier was furthest below its share"
     compress(working, late, free_too=False)
+    if dialled:
+        bring_back(working)
     fill(working, working.waiting(), reason, released_too=True)
     # Flights with no slot come before shorter delays. Without a change of plan, the draw's own gaps stay.
     if dialled:
         compress(working, late, free_too=True)
         fill(working, working.waiting(), reason, released_too=True)
+        if working.in_force.by_pairs:
+            note_losses(working, before)
     balance(working)
 
 

@@ -66,6 +66,8 @@ class AllocationInForce:
     algorithm: int = 1
     """The version of the method."""
     guarantee: bool = False
+    by_pairs: bool = False
+    """Carriers chose their best pairs anywhere, so a revision fills slots in that way, and a raise undoes a cut."""
     slots: tuple[Slot, ...] = ()
     """In order of time."""
     flights: dict[str, Flight] = field(default_factory=dict)
@@ -76,6 +78,8 @@ class AllocationInForce:
     offers: tuple[OpenOffer, ...] = ()
     reasons: dict[str, str] = field(default_factory=dict)
     """For each flight, why it last changed."""
+    before_cuts: dict[str, datetime] = field(default_factory=dict)
+    """Where `by_pairs`: the slot of each flight that a cut has dropped or put later, until it is back there."""
 
     @cached_property
     def place_of(self) -> dict[str, int]:

@@ -12,17 +12,22 @@ from hypothesis import strategies as st
 from fairslot import allocate, check
 from fairslot.allocation.lottery import numbers
 from fairslot.allocation.slots import slot_names, slot_times
+from fairslot.methods.table import BUILT_IN
+from fairslot.properties.checks import fault_of
 from fairslot_schemas import FlightCost, FlightRoutes, Preferences, Program, RouteOption, Scenario
-from tests.literal import literal_dp_pra
+from tests.literal import literal_dp_pra, literal_draft
 from tests.scenarios import at, fleet, flight, scenario, scenarios
 
 seeds = st.integers(0, 2**64 - 1)
 
 
 @settings(max_examples=300)
-@given(scenarios(), st.sampled_from(["dp-pra", "pbpra", "rbs"]), seeds, st.booleans())
-def test_every_result_satisfies_the_checker(given, method, seed, leftover):
-    assert check(given, allocate(given, method, seed=seed, leftover=leftover), leftover=leftover) == []
+@given(scenarios(), seeds, st.booleans(), st.booleans())
+def test_every_method_has_the_properties_that_are_asked_of_users_methods(given, seed, leftover, guarantee):
+    for method in BUILT_IN.values():
+        assert fault_of(method, given, seed=seed, leftover=leftover, guarantee=guarantee and method.by_share) is None
+    # RBS asks nobody what they prefer, so it leaves no slot idle that a flight could make.
+    assert check(given.model_copy(update={"preferences": {}}), allocate(given, "rbs")) == []
 
 
 @settings(max_examples=400)
@@ -31,6 +36,9 @@ def test_the_result_is_that_of_the_algorithm_written_literally(given, seed, prem
     result = allocate(given, "dp-pra" if premium else "pbpra", seed=seed)
     placed = {each.flight: (each.slot, each.phase) for each in result.assignments}
     assert placed == literal_dp_pra(given, seed, premium=premium)
+    assert {
+        each.flight: (each.slot, each.phase) for each in allocate(given, "draft", seed=seed).assignments
+    } == literal_draft(given, seed)
 
 
 @given(scenarios(), st.randoms())
@@ -63,6 +71,8 @@ def crowded():
 def test_a_crowded_program_also_matches_the_literal_algorithm():
     placed = {each.flight: (each.slot, each.phase) for each in allocate(crowded(), seed=5).assignments}
     assert placed == literal_dp_pra(crowded(), 5)
+    drafted = allocate(crowded(), "draft", seed=5).assignments
+    assert {each.flight: (each.slot, each.phase) for each in drafted} == literal_draft(crowded(), 5)
 
 
 @pytest.mark.parametrize("hash_seed", ["1", "2"])

@@ -4,14 +4,15 @@ from hypothesis import strategies as st
 
 from fairslot.audit.own_turns import check_transcript
 from fairslot.audit.transcript import transcript
+from fairslot.methods.table import BUILT_IN
 from fairslot.negotiation import views
 from fairslot_schemas import log
 from tests.scenarios import fleet, scenarios
 from tests.session import Session
 
 
-@given(scenarios(), st.sampled_from(["dp-pra", "pbpra", "rbs"]), st.sampled_from([-120, 0]))
-def test_every_carriers_transcript_of_an_honest_draw_or_redraw_checks_out(given, method, now):
+@given(scenarios(), st.sampled_from(list(BUILT_IN.values())), st.booleans(), st.sampled_from([-120, 0]))
+def test_every_carriers_transcript_of_an_honest_draw_or_redraw_checks_out(given, method, guarantee, now):
     assume(given.program)
     session = Session()
     session.list(given.flights, now=now)
@@ -20,7 +21,7 @@ def test_every_carriers_transcript_of_an_honest_draw_or_redraw_checks_out(given,
         session.submit(carrier, **dict(preferences))
     for redraw in (False, True):
         promised = views.status(session.state).commitment
-        session.allocate(method=method, redraw=redraw)
+        session.allocate(method=method.name, guarantee=guarantee and method.by_share, redraw=redraw)
         for carrier in {flight.carrier for flight in session.records[-1].draw.inputs.flights}:
             assert check_transcript(transcript(session.records[-1], carrier), promised) == []
 

@@ -20,6 +20,9 @@ from tests.session import Session
 
 CARRIERS = "ABC"
 rates = st.lists(st.sampled_from([0, 3, 5, 7, 12, 13]), min_size=1, max_size=2)
+triggers = st.sampled_from(
+    [{}, {}, {"guarantee": True}, {"method": "draft"}, {"method": "draft", "guarantee": True}, {"method": "ctop"}]
+)
 allocated = precondition(lambda self: self.session.state.in_force)
 
 
@@ -30,8 +33,9 @@ class AnySequence(RuleBasedStateMachine):
         exempt=st.booleans(),
         version=st.sampled_from([2, 2, 1]),
         buyers=st.sets(st.sampled_from(CARRIERS)),
+        trigger=triggers,
     )
-    def open(self, entries, rates, exempt, version, buyers):
+    def open(self, entries, rates, exempt, version, buyers, trigger):
         flights = [
             flight(
                 f"{CARRIERS[n % 3]}{n}", entry, exempt=exempt and n == 4, departure=at(entry - 30) if n % 2 else None
@@ -42,7 +46,8 @@ class AnySequence(RuleBasedStateMachine):
         self.session = Session(flights, rates, end=120, now=-80, freeze_minutes=10, envelope=envelope)
         for carrier in sorted(buyers):
             self.session.submit(carrier, policy="priority")
-        first = self.session.allocate()
+        self.trigger = trigger if version == 2 else {}
+        first = self.session.allocate(**self.trigger)
         self.lists_from, self.last_priced = 0, first if version == 2 else None
 
     @property
@@ -162,7 +167,7 @@ class AnySequence(RuleBasedStateMachine):
     @rule(rates=rates, start=st.sampled_from([0, 0, 0, 7]), end=st.sampled_from([80, 120, 120, 170]), redraw=rarely)
     def dial(self, rates, start, end, redraw):
         self.session.plan(rates, start=start, end=end, freeze_minutes=10)
-        self.act(lambda: self.session.allocate(redraw=redraw))
+        self.act(lambda: self.session.allocate(redraw=redraw, **self.trigger))
         in_force, now = self.session.state.in_force, at(self.session.now)
         grid = set(slot_times(in_force.plan))
         assert {slot.grid_time for slot in in_force.slots if slot.grid_time and slot.grid_time >= now} == {
