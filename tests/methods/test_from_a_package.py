@@ -1,4 +1,4 @@
-"""A package outside the project adds a method. This takes a stack of its own, as services load methods at their start."""
+"""A package outside the project adds a method. It needs its own stack, as services load methods at their start."""
 
 import json
 import subprocess
