@@ -6,7 +6,7 @@ import logging
 import os
 import signal
 import socket
-from collections.abc import Callable, Coroutine
+from collections.abc import Callable, Coroutine, Iterable
 from typing import Any, NoReturn
 
 import uvloop
@@ -31,7 +31,7 @@ def run_process(name: str, main: Main) -> NoReturn:
         # imported module now and then, and holds an allocation up for 100 ms.
         gc.freeze()
         gc.set_threshold(100_000)
-        uvloop.new_event_loop().run_until_complete(_until_signal(main, settings))
+        new_event_loop().run_until_complete(_until_signal(main, settings))
         log.info("stopped")
     except (InputError, UnavailableError) as error:
         log.error(str(error))
@@ -43,6 +43,25 @@ def run_process(name: str, main: Main) -> NoReturn:
     # acknowledged is on the broker, so there is nothing to wait for.
     logging.shutdown()
     os._exit(status)
+
+
+def new_event_loop() -> asyncio.AbstractEventLoop:
+    """uvloop's, mended for the whole process.
+
+    A write just after the peer has hung up raises `RuntimeError` there, which aiokafka and redis-py take for a bug.
+    asyncio drops such a write, and they then learn from the read that the server is away.
+    """
+
+    def write(writer: asyncio.StreamWriter, data: bytes) -> None:
+        if not writer.is_closing():
+            writer.transport.write(data)
+
+    def writelines(writer: asyncio.StreamWriter, data: Iterable[bytes]) -> None:
+        if not writer.is_closing():
+            writer.transport.writelines(data)
+
+    asyncio.StreamWriter.write, asyncio.StreamWriter.writelines = write, writelines  # type: ignore[assignment]
+    return uvloop.new_event_loop()
 
 
 async def _until_signal(main: Main, settings: Settings) -> None:
