@@ -9,10 +9,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from fairslot.errors import InputError
+from fairslot.files.cells import to_text
 from fairslot.files.limits import MAX_FILE_BYTES, MAX_ROWS, require_size
 from fairslot.files.source import Source
 from fairslot.files.table import Numbered, Selection, Table
 
+_MOST_LISTED = 3 * MAX_ROWS
 _MOST_STORED_ROWS = 50 * MAX_ROWS
 
 
@@ -89,7 +91,24 @@ def _plain(column: Any) -> Any:
 
 
 def _texts(column: Any) -> list[str]:
+    if _holds_lists(column.type):
+        return _lists(column)
     return ["" if text in (None, "nan") else text for text in column.cast(pa.string()).to_pylist()]
+
+
+def _holds_lists(kind: Any) -> bool:
+    return bool(pa.types.is_list(kind) or pa.types.is_large_list(kind) or pa.types.is_fixed_size_list(kind))
+
+
+def _lists(column: Any) -> list[str]:
+    # A few bytes can stand for millions of items, which take far more room in Python than they do here.
+    items = column
+    while _holds_lists(items.type):
+        if len(items := items.flatten()) > _MOST_LISTED:
+            raise InputError(f"has a column of lists with more than the limit of {_MOST_LISTED:,} items")
+    if pa.types.is_nested(items.type):
+        raise InputError(f"has a column of {column.type}, which cannot be read; give lists of numbers")
+    return [to_text(each) for each in column.to_pylist()]
 
 
 def _select(columns: Mapping[int, Any], selection: Selection) -> list[int]:

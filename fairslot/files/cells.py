@@ -114,6 +114,10 @@ def to_text(value: object) -> str:
     match value:
         case str():
             return value
+        case list() | tuple():
+            return f"[{', '.join(map(to_text, value))}]"
+        case _ if getattr(value, "ndim", 0) and hasattr(value, "tolist"):  # NumPy prints an array rounded.
+            return to_text(value.tolist())
         case _ if value is None or str(value) in ("nan", "NaT", "<NA>"):
             return ""
         case float():

@@ -13,6 +13,7 @@ from fairslot.files.report import Report, naming, quote
 from fairslot.files.spelling import Spelling
 from fairslot.files.table import Aliases, Table, plain
 from fairslot.files.table_file import label, read_table
+from fairslot.formats.curves import Curves, has_curve
 from fairslot.formats.options import Data, ReadOptions
 from fairslot_schemas import Flight, FlightCost, Preferences, RankingEntry
 from fairslot_schemas.base import MAX_FLIGHTS
@@ -29,6 +30,7 @@ _COLUMNS: Aliases = {
     "last": ("last",),
     "seats": ("seats",),
     "cost_per_minute": ("costperminute",),
+    "curve": ("curve", "costcurve"),
     "max_delay": ("maxdelay", "maxdelayminutes", "maxdelaymin"),
 }
 
@@ -69,12 +71,8 @@ def _read(
 ) -> dict[str, Preferences]:
     table = read_table(file, _COLUMNS, options)
     columns = table.find(_COLUMNS, options.columns, () if table.has(["policy"]) else ("flight",))
-    if columns.keys() & {"seats", "cost_per_minute"} and not columns.keys() & {
-        "max_delay",
-        "rank",
-        "first",
-        "last",
-    }:
+    has_costs = columns.keys() & {"seats", "cost_per_minute", "curve"}
+    if has_costs and not columns.keys() & {"max_delay", "rank", "first", "last"}:
         raise InputError(f"has costs but no column for max_delay; {table.listing}")
     _refuse_misspelt(table, columns)
     table.note_unread(columns, report)
@@ -83,6 +81,7 @@ def _read(
         raise InputError(f"has more than the limit of {MOST_ROWS:,} rows for one carrier")
     spelling = Spelling(options, report, table.date_order(columns))
     spelling.learn((row for _, row in rows), ("first", "last"), ("cost_per_minute", "max_delay"), table.separator)
+    curves = Curves(row for _, row in rows)
     entries: dict[str, list[tuple[int, RankingEntry | FlightCost]]] = {}
     policies: dict[str, str] = {}
     sender = sender or next((row["carrier"] for _, row in rows if row.get("carrier") and owners is None), "")
@@ -97,7 +96,7 @@ def _read(
                     raise cells.refuse("policy", policy, "differs from an earlier row's")
             if not policy or any(row.get(column) for column in columns.keys() - {"carrier", "policy"}):
                 rank = cells.whole(row, "rank")
-                entries[carrier].append((2**62 if rank is None else rank, _entry(row, spelling)))
+                entries[carrier].append((2**62 if rank is None else rank, _entry(row, spelling, curves)))
         except ValueError as error:
             report.reject(number, error)
     report.require_all_used()
@@ -125,10 +124,12 @@ def _carrier(row: Row, owners: dict[str, str] | None, sender: str) -> str:
     return owners[flight]
 
 
-def _entry(row: Row, spelling: Spelling) -> RankingEntry | FlightCost:
+def _entry(row: Row, spelling: Spelling, curves: Curves) -> RankingEntry | FlightCost:
     flight = cells.required(row, "flight")
     first, last = spelling.time(row, "first"), spelling.time(row, "last")
     if (max_delay := spelling.number(row, "max_delay")) is None:
+        if has_curve(row):
+            raise InputError("has a curve but no max_delay")
         if "max_delay" in row and not row.keys() & {"rank", "first", "last"}:
             raise InputError("max_delay is empty")
         if cells.given(row, "cost_per_minute"):
@@ -137,6 +138,11 @@ def _entry(row: Row, spelling: Spelling) -> RankingEntry | FlightCost:
     if first or last or cells.given(row, "rank"):
         raise InputError("has both a ranking (rank, first, last) and a max_delay; give one or the other")
     cost = spelling.number(row, "cost_per_minute")
+    if has_curve(row):
+        if cost is not None:
+            raise InputError("has both a curve and a cost_per_minute; give one or the other")
+        # Seats are a fact of the aircraft, which a table may well give for every flight.
+        return FlightCost(flight=flight, curve=tuple(curves.points(row)), max_delay=max_delay)
     return FlightCost(flight=flight, seats=cells.whole(row, "seats"), cost_per_minute=cost, max_delay=max_delay)
 
 
