@@ -2,7 +2,9 @@
 
 from array import array
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from datetime import timedelta
+from itertools import accumulate, takewhile
 from typing import IO, Any
 
 import pyarrow as pa
@@ -16,12 +18,15 @@ from fairslot.files.table import Numbered, Selection, Table
 
 _MOST_LISTED = 3 * MAX_ROWS
 _MOST_STORED_ROWS = 50 * MAX_ROWS
+_IN_A_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
+Batches = Callable[[list[int]], Iterator[Any]]
 
 
 def open_parquet(source: Source) -> Table:
     with _reading(source, "Parquet") as stream:
         file = pq.ParquetFile(stream)
-        header, stored = file.schema_arrow.names, file.metadata
+        schema, stored = file.schema_arrow, file.metadata
+        header = schema.names
         groups = (stored.row_group(at) for at in range(stored.num_row_groups))
         require_size(sum(group.total_byte_size for group in groups), MAX_FILE_BYTES, "unpacked, it is")
 
@@ -29,7 +34,7 @@ def open_parquet(source: Source) -> Table:
         with _reading(source, "Parquet") as stream:
             yield from pq.ParquetFile(stream).iter_batches(columns=[header[at] for at in places])
 
-    return _table(header, batches)
+    return _table(header, _counted_index(schema, batches), batches)
 
 
 def open_feather(source: Source) -> Table:
@@ -37,7 +42,8 @@ def open_feather(source: Source) -> Table:
     is_stream = not source.head.startswith(b"ARROW1")
     open_reader = pa.ipc.open_stream if is_stream else pa.ipc.open_file
     with _reading(source, "Feather") as stream:
-        header = open_reader(stream).schema.names
+        schema = open_reader(stream).schema
+        header = schema.names
 
     def batches(places: list[int]) -> Iterator[Any]:
         with _reading(source, "Feather") as stream:
@@ -46,20 +52,41 @@ def open_feather(source: Source) -> Table:
                 batch.validate(full=True)  # Unlike Parquet, it is used as stored, with offsets that may be damaged.
                 yield batch
 
-    return _table(header, batches)
+    return _table(header, _counted_index(schema, batches), batches)
 
 
-def _table(header: list[str], batches: Callable[[list[int]], Iterator[Any]]) -> Table:
+def _counted_index(schema: Any, batches: Batches) -> dict[str, range]:
+    """pandas saves an index like 1, 2, 3 as its name and bounds, with no column."""
+    found = {}
+    with suppress(ValueError, LookupError, TypeError, OverflowError, RecursionError):
+        for index in schema.pandas_metadata["index_columns"]:
+            if isinstance(index, dict) and isinstance(name := index["name"], str) and name not in schema.names:
+                values = range(index["start"], index["stop"], index["step"])
+                array("q", [values.start, values.stop, len(values)])  # Refuses what no index can hold.
+                found[name] = values
+    if not (found and schema.names):
+        return {}
+    # The bounds outlive a filter by another library, and then say nothing of the rows that are left.
+    rows = max(takewhile(_MOST_STORED_ROWS.__ge__, accumulate(map(len, batches([0])))), default=0)
+    return {name: values for name, values in found.items() if len(values) == rows}
+
+
+def _table(names: list[str], counted: Mapping[str, range], batches: Batches) -> Table:
+    header = [*names, *counted]
+
+    def column(batch: Any, name: str, start: int) -> Any:
+        return _integers(counted[name][start : start + len(batch)]) if name in counted else _plain(batch[name])
+
     def scan(columns: Collection[int], selection: Selection | None) -> Numbered:
         places, first = sorted(set(columns)), 1
-        for batch in batches(places):
+        for batch in batches([at for at in places if at < len(names)]):
             if first + len(batch) - 1 > (limit := _MOST_STORED_ROWS if selection else MAX_ROWS):
                 raise InputError(f"has more than the limit of {limit:,} rows; split the file, or give --date")
             try:
-                stored = {at: _plain(batch[header[at]]) for at in places}
+                stored = {at: column(batch, header[at], first - 1) for at in places}
                 kept = range(len(batch)) if selection is None else _select(stored, selection)
-                texts = [_texts(_take(stored[at], kept)) for at in places]
-            except (pa.ArrowException, UnicodeError) as error:
+                texts = [_texts(stored[at].take(_integers(kept))) for at in places]
+            except (pa.ArrowException, UnicodeError, OverflowError) as error:
                 raise InputError(f"has a column that cannot be read as text: {error}") from None
             for index, *values in zip(kept, *texts, strict=True):
                 cells = [""] * len(header)
@@ -87,12 +114,16 @@ def _plain(column: Any) -> Any:
     """Polars stores text as views, from which pyarrow cannot pick rows."""
     if pa.types.is_dictionary(column.type):
         return _plain(column.dictionary).take(column.indices)
-    return column.cast(pa.large_string()) if pa.types.is_string_view(column.type) else column
+    is_view = pa.types.is_string_view(column.type) or pa.types.is_binary_view(column.type)
+    return column.cast(pa.large_string()) if is_view else column
 
 
 def _texts(column: Any) -> list[str]:
     if _holds_lists(column.type):
         return _lists(column)
+    if pa.types.is_duration(column.type):  # As text it has no unit, and its seconds would pass for minutes.
+        counts, unit = column.cast(pa.int64()).to_pylist(), _IN_A_SECOND[column.type.unit]
+        return ["" if count is None else to_text(timedelta(seconds=count / unit)) for count in counts]
     return ["" if text in (None, "nan") else text for text in column.cast(pa.string()).to_pylist()]
 
 
@@ -120,5 +151,5 @@ def _select(columns: Mapping[int, Any], selection: Selection) -> list[int]:
     return [index for index, key in enumerate(keys) if key in wanted]
 
 
-def _take(column: Any, rows: Sequence[int]) -> Any:
-    return column.take(pa.Array.from_buffers(pa.int64(), len(rows), [None, pa.py_buffer(array("q", rows))]))
+def _integers(values: Sequence[int]) -> Any:
+    return pa.Array.from_buffers(pa.int64(), len(values), [None, pa.py_buffer(array("q", values))])

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta
 from typing import TypeVar
-from unicodedata import normalize
 
 from fairslot.airspace.airports import Airports
 from fairslot.airspace.legs import Leg, estimated_block_time
@@ -15,7 +14,7 @@ from fairslot.files.cells import Row
 from fairslot.files.report import Report, quote
 from fairslot.files.spelling import Spelling
 from fairslot.files.table import Aliases, MissingColumnError, Table, plain
-from fairslot.formats.identity import airline
+from fairslot.formats.identity import airline, composed
 from fairslot.formats.options import ReadOptions
 from fairslot_schemas import Flight
 
@@ -136,14 +135,13 @@ def _build(
                     report.note("a call sign that flies again is a flight of its own, with an id that ends in .2")
                     item = build({**row, "id": f"{item.id}.{len(earlier)}"}) or item
                 del earlier[_MOST_LEGS:]
-            if item.id in items:
-                raise InputError(f"id {quote(item.id)} is already on row {items[item.id][0]}")
-            items[item.id] = number, item
+            if (name := composed(item.id)) in items:
+                raise InputError(f"id {quote(item.id)} is already on row {items[name][0]}")
+            items[name] = number, item
         except ValueError as error:
             report.reject(number, error)
     if not items or not options.skip_unusable:
         report.require_all_used("; --skip-unusable goes on with the rest" if items else "")
-    _note_case((item.carrier for _, item in items.values()), report)
     return [item for _, item in items.values()]
 
 
@@ -172,7 +170,7 @@ def _carrier(row: Row, name: str, report: Report) -> str:
             report.note("a flight that has a major counts under it; --columns carrier=NAME keeps the carriers")
         return major
     if "carrier" in row:
-        return normalize("NFC", cells.required(row, "carrier"))
+        return composed(cells.required(row, "carrier"))
     report.note("no column names the carriers, so they come from the call signs")
     callsign = cells.given(row, "callsign") or name
     return airline(callsign) or callsign
@@ -188,10 +186,3 @@ def _delay(row: Row, spelling: Spelling, departure: datetime) -> timedelta | Non
         spelling.report.note("where a delay or an actual departure cannot be read, it is passed over")
         return None
     return actual - departure if actual else None
-
-
-def _note_case(carriers: Iterable[str], report: Report) -> None:
-    spelt: dict[str, str] = {}
-    for carrier in sorted(set(carriers)):
-        if (other := spelt.setdefault(cells.code(carrier), carrier)) != carrier:
-            report.note(f"{quote(other)} and {quote(carrier)} count as two carriers; --major can join them")

@@ -14,6 +14,7 @@ from fairslot.files.spelling import Spelling
 from fairslot.files.table import Aliases, Table, plain
 from fairslot.files.table_file import label, read_table
 from fairslot.formats.curves import Curves, has_curve
+from fairslot.formats.identity import spelt_as_listed
 from fairslot.formats.options import Data, ReadOptions
 from fairslot_schemas import Flight, FlightCost, Preferences, RankingEntry
 from fairslot_schemas.base import MAX_FLIGHTS
@@ -79,6 +80,7 @@ def _read(
     rows = list(islice(table.rows(columns, report), None if owners else MOST_ROWS + 1))
     if not owners and len(rows) > MOST_ROWS:
         raise InputError(f"has more than the limit of {MOST_ROWS:,} rows for one carrier")
+    rows = spelt_as_listed(rows, owners) if owners else rows
     spelling = Spelling(options, report, table.date_order(columns))
     spelling.learn((row for _, row in rows), ("first", "last"), ("cost_per_minute", "max_delay"), table.separator)
     curves = Curves(row for _, row in rows)

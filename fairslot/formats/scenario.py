@@ -10,6 +10,7 @@ from fairslot.errors import InputError
 from fairslot.files.report import naming, quote
 from fairslot.files.table_file import label
 from fairslot.formats.flights import NEEDS_AN_FCA, Reading, read_through
+from fairslot.formats.identity import spelt_as_in
 from fairslot.formats.options import FOR_TIMES, Data, ReadOptions, When, is_clock_time, parse_time
 from fairslot.formats.preferences import read_preferences
 from fairslot_schemas import Preferences, Program, Scenario
@@ -91,7 +92,8 @@ class ProgramOptions:
             filed |= found
         submissions = (reading.scenario.preferences if reading.scenario else {}) | filed
         carriers = {flight.carrier for flight in reading.flights}
-        for carrier in filter(None, map(str.strip, ",".join(self.priority or ()).split(","))):
+        named = filter(None, map(str.strip, ",".join(self.priority or ()).split(",")))
+        for carrier in map(spelt_as_in(sorted(carriers)), named):
             if carrier not in carriers:
                 raise InputError(f"--priority: {quote(carrier)} is not one of {', '.join(sorted(carriers)[:40])}")
             submitted = submissions.get(carrier, Preferences())

@@ -7,7 +7,9 @@ from datetime import datetime
 from fairslot.airspace.airports import Airports
 from fairslot.airspace.legs import Leg
 from fairslot.airspace.majors import is_regional, sole_major
+from fairslot.files import cells
 from fairslot.files.report import Report, quote
+from fairslot.formats.identity import composed
 from fairslot.formats.options import ReadOptions
 from fairslot_schemas import Flight, FlightList, Scenario
 
@@ -77,19 +79,18 @@ def regrouped(traffic: Traffic, options: ReadOptions, report: Report) -> Traffic
     """Obeys `--group-regionals`, and then `--major`."""
     if not (options.group_regionals or options.majors):
         return traffic
-    listed = traffic.legs if isinstance(traffic, Schedule) else every_flight(traffic)
-    codes = {each.carrier for each in listed}
-    spelt = {code.casefold(): code for code in sorted(codes)}
+    codes = _carriers(traffic)
+    spelt = {_folded(code): code for code in sorted(codes)}
     # Typed in another letter case, a major would become a second carrier.
-    majors = {c.casefold(): m if m in codes else spelt.get(m.casefold(), m) for c, m in options.majors.items()}
+    majors = {_folded(c): m if m in codes else spelt.get(_folded(m), m) for c, m in options.majors.items()}
     seen, ungrouped = set(), set()
 
     def carrier(code: str, year: int, marketing: str | None = None) -> str:
         major = (marketing or sole_major(code, year)) if options.group_regionals else None
-        seen.add((major or code).casefold())
-        if options.group_regionals and not major and is_regional(code) and code.casefold() not in majors:
+        seen.add(_folded(major or code))
+        if options.group_regionals and not major and is_regional(code) and _folded(code) not in majors:
             ungrouped.add(code)
-        return majors.get((major or code).casefold(), major or code)
+        return majors.get(_folded(major or code), major or code)
 
     if isinstance(traffic, Schedule):
         legs = [g._replace(carrier=carrier(g.carrier, g.departure.year, g.marketing_carrier)) for g in traffic.legs]
@@ -101,6 +102,22 @@ def regrouped(traffic: Traffic, options: ReadOptions, report: Report) -> Traffic
             f"{', '.join(sorted(ungrouped))} flew for several majors and the file does not say for which, so "
             f"each stays a carrier of its own; --major {min(ungrouped)}=UA would assign one"
         )
-    if absent := [quote(code) for code in options.majors if code.casefold() not in seen]:
+    if absent := [quote(code) for code in options.majors if _folded(code) not in seen]:
         report.note(f"--major names {', '.join(absent)}, but no flight counts under that")
     return traffic
+
+
+def note_like_carriers(traffic: Traffic, report: Report) -> None:
+    """They are not joined unasked, as the pipeline too takes `ua` and `UA` for two."""
+    spelt: dict[str, str] = {}
+    for carrier in sorted(_carriers(traffic)):
+        if (other := spelt.setdefault(cells.code(carrier), carrier)) != carrier:
+            report.note(f"{quote(other)} and {quote(carrier)} count as two carriers; --major can join them")
+
+
+def _carriers(traffic: Traffic) -> set[str]:
+    return {each.carrier for each in (traffic.legs if isinstance(traffic, Schedule) else every_flight(traffic))}
+
+
+def _folded(code: str) -> str:
+    return composed(code).casefold()

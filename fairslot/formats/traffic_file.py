@@ -37,6 +37,7 @@ from fairslot.formats.traffic import (
     Traffic,
     Updates,
     every_flight,
+    note_like_carriers,
     regrouped,
     revised,
 )
@@ -57,7 +58,9 @@ def read_traffic(
     """
     reader = _Reader(options or ReadOptions(), fcas, shared)
     with naming(label(data)):
-        return regrouped(reader.read(data), reader.options, reader.report), reader.report
+        traffic = regrouped(reader.read(data), reader.options, reader.report)
+    note_like_carriers(traffic, reader.report)
+    return traffic, reader.report
 
 
 def read_schedule(data: Data, options: ReadOptions | None = None) -> tuple[list[Leg], Report]:
