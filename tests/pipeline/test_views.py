@@ -8,7 +8,6 @@ from itertools import count
 
 import pytest
 
-from fairslot import service
 from fairslot.audit.verification import verify
 from fairslot.negotiation import views
 from fairslot.negotiation.odds import odds
@@ -16,6 +15,7 @@ from fairslot.pipeline import folded
 from fairslot.pipeline.folded import Folded
 from fairslot.pipeline.messages import Received
 from fairslot.pipeline.store import unpack
+from fairslot_allocator import service
 from fairslot_preference_collector.program_reader import ProgramReader
 from fairslot_schemas import Preferences, log, topics
 from fairslot_schemas.base import MAX_RECORD_BYTES
