@@ -2,19 +2,29 @@ PYTHON ?= python3
 BIN := .venv/bin
 RUNNABLE := .venv/runnable
 READY := .venv/ready
+JAVA_CLASSES := .venv/kafka.jsa
+FAULTS := tests/faults/test_chaos.py
+LIGHT := $(addprefix tests/,airspace allocation formats negotiation) \
+	$(filter-out %/test_from_a_package.py,$(wildcard tests/methods/test_*.py))
+
+# With it, each of the tests' processes would compile anew all that pytest rewrites.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-quick lint bench chaos test-containers pins
 
 demo: $(RUNNABLE)
 	$(BIN)/fairslot demo
 
-# The fault harness fills the machine by itself, and holds fairslot to deadlines, so it runs alone.
-test: $(READY)
-	$(BIN)/pytest --numprocesses 3 --dist loadscope --ignore tests/faults/test_chaos.py
-	$(BIN)/pytest tests/faults/test_chaos.py
+# The fault harness holds fairslot to deadlines, so only tests that need no server run beside it, on the time that it
+# leaves. The pipe holds their report back until it has given its own.
+test: SHELL := bash
+test: $(READY) $(JAVA_CLASSES)
+	$(BIN)/pytest --numprocesses 3 --dist loadgroup --no-loadscope-reorder $(addprefix --ignore ,$(FAULTS) $(LIGHT))
+	set -o pipefail; nice -n 19 $(BIN)/pytest --numprocesses 2 --timeout 1200 $(LIGHT) \
+		| { $(BIN)/pytest $(FAULTS) </dev/null; status=$$?; cat; exit $$status; }
 
 test-quick: $(READY)
-	$(BIN)/pytest --numprocesses 2 --ignore tests/methods/test_from_a_package.py $(addprefix tests/,airspace allocation formats methods negotiation release)
+	$(BIN)/pytest --numprocesses 2 $(LIGHT) tests/release
 
 # Needs Docker: the pipeline's tests on testcontainers, and a whole program through the Compose file.
 test-containers: $(READY)
@@ -52,6 +62,9 @@ $(READY): pyproject.toml constraints.txt | $(BIN)/uv
 	@echo "Installing fairslot and the tools for development into .venv (once only)"
 	@$(call install,'.[dev]')
 	@touch $(RUNNABLE) $@
+
+$(JAVA_CLASSES): $(READY) fairslot/stack/kafka_jars.txt
+	$(BIN)/python -m tests.class_archive
 
 $(BIN)/uv:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("fairslot needs Python 3.11 or later: make PYTHON=python3.11")'

@@ -3,12 +3,39 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests import class_archive
 from tests.live import Live
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+SHARED_SERVERS = ("fairslot_stack", "rig", "secured", "hosted")
+"""Fixtures that are slow to start, and keep polling while they idle."""
+SLOW_FOLDERS = ("stack", "study", "deploy")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    """With `--dist loadgroup`, one worker takes all the tests of a set of servers, or of a module."""
+    if not config.getoption("loadgroup", False):
+        return
+    ranks, order = {}, (*SHARED_SERVERS, *SLOW_FOLDERS)
+    for item in items:
+        servers = next((name for name in SHARED_SERVERS if name in item.fixturenames), None)
+        item.add_marker(pytest.mark.xdist_group(servers or item.nodeid.partition("::")[0]))
+        kind = servers or item.path.parent.name
+        ranks[item] = order.index(kind) if kind in order else len(order)
+    items.sort(key=ranks.get)  # The long go first, so that the workers end together.
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _quick_starts_of_java():
+    with pytest.MonkeyPatch.context() as patch:
+        if class_archive.ARCHIVE.exists():
+            patch.setenv("JDK_JAVA_OPTIONS", f'"-XX:SharedArchiveFile={class_archive.ARCHIVE}"')
+        yield
 
 
 @pytest.fixture(scope="session", autouse=True)

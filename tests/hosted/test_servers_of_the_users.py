@@ -32,7 +32,7 @@ from tests.live import Live, eventually
 from tests.rig import Rig
 from tests.scenarios import at, fleet, flight
 
-pytestmark = pytest.mark.asyncio(loop_scope="package")
+pytestmark = pytest.mark.asyncio(loop_scope="module")
 RECORD_BYTES = 1_000_000
 
 
@@ -60,13 +60,13 @@ class Hosted(Rig):
         return json.loads(replica.log.read_text().splitlines()[-1])["event"]
 
 
-@pytest_asyncio.fixture(scope="package", loop_scope="package")
+@pytest_asyncio.fixture(scope="module", loop_scope="module")
 async def hosted(tmp_path_factory):
     async with Hosted(tmp_path_factory.mktemp("hosted")) as site:
         yield site
 
 
-@pytest_asyncio.fixture(loop_scope="package")
+@pytest_asyncio.fixture(loop_scope="module")
 async def live(hosted):
     async with Live(SimpleNamespace(api=hosted.apis[0], manager_token=hosted.token, settings=hosted.settings)) as live:
         yield live
