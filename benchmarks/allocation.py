@@ -35,6 +35,7 @@ from fairslot.study import CostModel, Design, generate
 from fairslot.study.capacity import cut_capacity
 from fairslot.study.pricing import with_costs
 from fairslot.study.repetitions import repeat, the_draw
+from fairslot.study.tables import PAPERS_SAVING
 from fairslot.study.workers import Workers, cores
 from fairslot_schemas import Scenario
 from tests.literal import literal_dp_pra
@@ -96,7 +97,7 @@ def growth(way: str) -> Iterator[Row]:
 
 def whole_table() -> Iterator[Row]:
     design = Design()
-    scenarios, seeds = [program(cut) for cut in design.cuts], range(design.repetitions)
+    scenarios, seeds = [program(cut) for cut in PAPERS_SAVING], range(design.repetitions)
 
     def run(count: int) -> None:
         with Workers(count) as workers:

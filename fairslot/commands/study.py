@@ -1,4 +1,4 @@
-"""`fairslot study`: the paper's experiment on a scenario, a historical day or a generated program, with no broker."""
+"""`fairslot study`: methods compared on a scenario, a historical day or a generated program, with no broker."""
 
 import re
 from collections.abc import Callable
@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 import typer
 from rich.progress import Progress, TaskID
 
+from fairslot.allocation.cost_model import Shape
 from fairslot.commands._inputs import At, FcaOption, WithDelays, warn, with_read_options
+from fairslot.commands._methods import METHOD_HELP, chosen
 from fairslot.commands._output import AsJson, print_json, print_table, stderr, stdout
 from fairslot.commands._scenario import with_program_options
 from fairslot.data import demo_day
@@ -27,8 +29,8 @@ Number = TypeVar("Number", int, float)
 commands = typer.Typer()
 
 
-def _option(text: str, metavar: str | None = None, **limits: Any) -> Any:
-    return typer.Option(help=text, metavar=metavar, rich_help_panel="The experiment", **limits)
+def _option(text: str, metavar: str | None = None, *flags: str, **limits: Any) -> Any:
+    return typer.Option(*flags, help=text, metavar=metavar, rich_help_panel="The experiment", **limits)
 
 
 @commands.command()
@@ -40,12 +42,25 @@ def study(
     ] = None,
     real_day: Annotated[bool, typer.Option("--demo-day", help="Study the bundled real day, through NYWEST.")] = False,
     output: Annotated[Path, typer.Option("--output", "-o", help="The folder for the report.")] = Path("study"),
-    cuts: Annotated[str, _option("Cuts in capacity, in per cent.", "LIST")] = "40,50,60,70,80",
-    repetitions: Annotated[int, _option("Allocations at each cut and each price.")] = 2_000,
+    method: Annotated[
+        list[str] | None, _option(f"{METHOD_HELP} Repeat it for several; NAME+guarantee adds the guarantee.", "NAME")
+    ] = None,
+    guarantee: Annotated[
+        bool, _option("Compare each method both without the floor guarantee and with it.", None, "--guarantee")
+    ] = False,
+    cuts: Annotated[str, _option("Cuts in capacity, in per cent.", "LIST")] = "10,20,30,40,50,60,70,80",
+    must_fly: Annotated[
+        bool, _option("As at an airport: no max delays, and slots go on past the window.", None, "--must-fly")
+    ] = False,
+    repetitions: Annotated[int, _option("Allocations at each cut; a quarter as many at each price.")] = 2_000,
+    side_repetitions: Annotated[
+        int | None, _option("For each lie, kind of program and other assumption; a fiftieth if not given. 0 skips.")
+    ] = None,
     seed: Annotated[int, _option("For the lotteries, the assumed costs and the generator.", min=0)] = 0,
     prices: Annotated[str | None, _option("Premium prices to sweep; 1.25 to 5 if not given.", "LIST")] = None,
     seats: Annotated[str, _option("Assumed where a flight's are not known.", "LOW-HIGH")] = "50-200",
     max_delay: Annotated[str, _option("Assumed minutes until a flight is rerouted.", "LOW-HIGH")] = "30-120",
+    cost_shape: Annotated[Shape, _option("Of the assumed cost against delay.")] = "linear",
     priority_chance: Annotated[float, _option("Of the policy `priority`, if no preferences are given.")] = 0.5,
     small_programs: Annotated[int, _option("Programs searched for counter-examples.", min=0, max=10**5)] = 1_000,
     workers: Annotated[int | None, _option("Processes; one for each core if not given.", min=1, max=256)] = None,
@@ -57,20 +72,30 @@ def study(
     options: ReadOptions,
     program: ProgramOptions,
 ) -> None:
-    """Run the paper's experiment, and write an HTML report with its figures as CSV.
+    """Compare methods, repeat the paper's experiment, and write an HTML report with its figures as CSV.
 
     Cuts are taken from the scenario's slots or --rate, or else from a slot for each flight in the busiest three hours.
     """
     from fairslot.study import CostModel, Design, generate, write_report
     from fairslot.study.capacity import at_full_capacity
+    from fairslot.study.entrants import WITH_GUARANTEE
     from fairslot.study.report import make_folder, summary
 
     design = Design(
+        methods=[
+            chosen(name.removesuffix(WITH_GUARANTEE)).name + WITH_GUARANTEE * name.endswith(WITH_GUARANTEE)
+            for name in method or ()
+        ],
+        guarantee=guarantee,
+        must_fly=must_fly,
+        side_repetitions=side_repetitions,
         cuts=_numbers("--cuts", cuts, int, "40,60,80"),
         repetitions=repetitions,
         seed=seed,
         prices=Design.prices if prices is None else _numbers("--prices", prices, float, "1.5,2,3"),
-        cost_model=CostModel(seed, _range("--seats", seats), _range("--max-delay", max_delay), priority_chance),
+        cost_model=CostModel(
+            seed, _range("--seats", seats), _range("--max-delay", max_delay), priority_chance, cost_shape
+        ),
         small_programs=small_programs,
     )
     if file and real_day:
@@ -118,8 +143,16 @@ def _run(scenario: Scenario, design: "Design", workers: int | None) -> "Study":
 
 
 def _show(found: "Study", page: Path) -> None:
-    from fairslot.study.report import shown
+    from fairslot.study.report import grouped, shown
 
+    print_table(
+        "Cost saved against the FAA's practice, in per cent, at each cut",
+        ("method", *(f"{cut}%" for cut in found.design.cuts)),
+        (
+            (label, *(row["saving_vs_practice"] and row["saving_vs_practice"].mean for row in rows))
+            for label, rows in grouped(found.tables["methods"], "method")
+        ),
+    )
     keys = ("dp_pra_vs_rbs", "dp_pra_vs_practice", "dp_pra_vs_pbpra", "papers_saving")
     print_table(
         "Cost that DP-PRA saves, in per cent, with 95% intervals",

@@ -10,6 +10,8 @@ from fairslot.methods.interface import Method, Rule
 
 GROUP = "fairslot.methods"
 BUILT_IN = {each.name: each for each in (dp_pra.METHOD, pbpra.METHOD, draft.METHOD, rbs.METHOD, ctop.METHOD)}
+OURS = (draft.METHOD,)
+"""Neither the paper's nor the FAA's. A study says so, and by default tries them with the guarantee too."""
 
 Choice = str | Rule | Method
 """A method, by its name or as itself."""

@@ -1,6 +1,6 @@
-"""What DP-PRA is measured against, beyond bare RBS."""
+"""What a method is measured against."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 
 from fairslot.allocation.compression import sweep
@@ -8,13 +8,24 @@ from fairslot.allocation.leftovers import earliest_first
 from fairslot.allocation.lottery import Lottery
 from fairslot.allocation.placements import Placements
 from fairslot.allocation.problem import Problem
+from fairslot.methods.rbs import by_schedule
 from fairslot.study.pricing import Pricing
 
 
 def least_cost(pricing: Pricing) -> Placements:
     """What a planner who knew every cost, and cared for no carrier's share, would do."""
     problem = pricing.problem
-    return _placements(problem, pricing.cheapest(list(problem.contenders), _open_slots(problem)))
+    return _placements(problem, pricing.cheapest(list(problem.contenders), pricing.open_slots))
+
+
+def bare_rbs(problem: Problem, seed: int) -> Placements:
+    """The paper's baseline, in which a lottery breaks ties in entry."""
+    return by_schedule(problem, Lottery(seed).shuffled(problem.contenders))
+
+
+def the_practice(pricing: Pricing, seed: int) -> Placements:
+    """The FAA's, from start to end."""
+    return after_practice(pricing, bare_rbs(pricing.problem, seed), seed)
 
 
 def after_practice(pricing: Pricing, placements: Placements, seed: int) -> Placements:
@@ -41,7 +52,7 @@ def compress(pricing: Pricing, owners: Mapping[int, int], placed: Mapping[int, i
     problem, slots = pricing.problem, _Slots(pricing, owners, placed)
     movable = list(slots.place_of)
     waiting = sorted((f for f in problem.contenders if f not in slots.place_of), key=problem.entries.__getitem__)
-    sweep(slots, _open_slots(problem), movable, _fleets(problem, [*movable, *waiting]))
+    sweep(slots, pricing.open_slots, movable, _fleets(problem, [*movable, *waiting]))
     return slots.flights
 
 
@@ -64,12 +75,14 @@ class _Slots:
         return self._owners.get(place)
 
     def line(self, flights: Sequence[int], settled: Container[int]) -> Callable[[int], int | None]:
-        times, place_of = self._pricing.problem.times, self.place_of
+        is_sooner, place_of, line = self._pricing.is_sooner, self.place_of, deque(flights)
 
         def next_to_use(place: int) -> int | None:
-            accepts, time = self._pricing.accepts[:, place].tolist(), times[place]
-            able = (flight for flight in flights if accepts[flight] and flight not in settled)
-            return next((flight for flight in able if flight not in place_of or times[place_of[flight]] > time), None)
+            while line and line[0] in settled:
+                line.popleft()
+            accepts = self._pricing.accepts[:, place].tobytes()
+            able = (flight for flight in line if accepts[flight] and flight not in settled)
+            return next((f for f in able if f not in place_of or is_sooner(f, place, place_of[f])), None)
 
         return next_to_use
 
@@ -78,11 +91,6 @@ class _Slots:
         if (left := self.place_of.pop(flight, None)) is not None:
             del self.flights[left]
             self._owners[left] = self.owner(place)
-
-
-def _open_slots(problem: Problem) -> list[int]:
-    exempt = set(problem.exempt_slots.values())
-    return [slot for slot in range(len(problem.slots)) if slot not in exempt]
 
 
 def _fleets(problem: Problem, flights: Iterable[int]) -> dict[int, list[int]]:

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from fairslot.airspace.peak import HOUR, busiest_window
+from fairslot.allocation.slots import slot_times
 from fairslot.errors import InputError
 from fairslot.formats.flights import Reading
 from fairslot.formats.options import ReadOptions
@@ -47,3 +48,18 @@ def cut_capacity(scenario: Scenario, percent: int) -> Scenario:
         return scenario.model_copy(update={"program": program})
     slots = sorted(scenario.slots or ())
     return scenario.model_copy(update={"slots": tuple(t for at, t in enumerate(slots) if kept(at + 1) > kept(at))})
+
+
+def with_slots_for_all(scenario: Scenario) -> Scenario:
+    """The slots go on past the window at its mean rate, one more for each flight, so none can be left without."""
+    flights, program = scenario.covered, scenario.program
+    slots = slot_times(program) if program else sorted(scenario.slots or ())
+    if not (slots and flights):
+        return scenario
+    times = [program.start, program.end] if program else [*slots, *(flight.entry for flight in flights)]
+    start, last = min(times), max(times)
+    gap = timedelta(seconds=max(round((last - start).total_seconds() / len(slots)), 1))
+    time = max(slots[-1], last - gap)
+    for ready in sorted(flight.ready for flight in flights if not flight.cancelled):
+        slots.append(time := max(time + gap, ready))
+    return scenario.model_copy(update={"flights": tuple(flights), "program": None, "slots": tuple(slots)})

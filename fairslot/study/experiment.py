@@ -1,54 +1,32 @@
-"""The paper's section V, and what it leaves out, on any scenario."""
+"""Runs a study: the methods side by side, the paper's section V, and the side experiments."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
-from fairslot.allocation.cost_model import CostModel
 from fairslot.allocation.problem import Problem
 from fairslot.errors import InputError
-from fairslot.study import claims, tables
+from fairslot.study import claims, comparison, lies, tables, variations
 from fairslot.study.baselines import least_cost
-from fairslot.study.capacity import cut_capacity
+from fairslot.study.design import Design, entrants, side_cuts, sweep_repetitions, swept_cut
+from fairslot.study.entrants import with_and_without_guarantee
 from fairslot.study.estimates import Table
-from fairslot.study.pricing import Pricing, with_costs
-from fairslot.study.repetitions import every_method, repeat, the_draw, the_draw_and_baselines
+from fairslot.study.pricing import Pricing
+from fairslot.study.repetitions import (
+    Misreported,
+    repeat,
+    the_draw,
+    the_draw_and_baselines,
+    the_draw_and_rbs,
+    these,
+    these_and_the_papers,
+    these_and_the_practice,
+)
+from fairslot.study.variations import Variation
 from fairslot.study.workers import Progress, Workers
 from fairslot_schemas import Scenario
-from fairslot_schemas.preferences import MAX_MINUTES
 
 MAX_PAIRS = 10_000_000
 """The least cost needs a table of flights by slots, and each worker holds one."""
-
-MAX_REPETITIONS = 100_000
-
-
-@dataclass(frozen=True, kw_only=True)
-class Design:
-    """What to run. The cuts and the repetitions are the paper's."""
-
-    cuts: tuple[int, ...] = (40, 50, 60, 70, 80)
-    """In per cent of the scenario's capacity."""
-    repetitions: int = 2_000
-    seed: int = 0
-    """The first repetition's. The others take the seeds that follow."""
-    prices: tuple[float, ...] = tuple(quarter / 4 for quarter in range(5, 21))
-    """The premium prices to sweep, at the first cut."""
-    cost_model: CostModel = CostModel()  # noqa: RUF009 - it is frozen.
-    small_programs: int = 1_000
-    """How many to search for each of the paper's claims."""
-
-    def __post_init__(self) -> None:
-        if not self.cuts or len(set(self.cuts)) < len(self.cuts) or not all(0 <= cut < 100 for cut in self.cuts):
-            raise InputError("the cuts must be different percentages from 0 to 99, like 40,60,80")
-        if not self.prices or not all(1 < price <= 1e6 for price in self.prices):
-            raise InputError("each premium price must be above 1, and at most a million")
-        if not 2 <= self.repetitions <= MAX_REPETITIONS:
-            raise InputError(f"a study takes 2 to {MAX_REPETITIONS:,} repetitions, not {self.repetitions}")
-        if not 0 <= self.seed <= 2**64 - self.repetitions:
-            raise InputError(f"the seeds from {self.seed} on must all lie from 0 to 2^64 - 1")
-
-    @property
-    def sensitivity_repetitions(self) -> int:
-        return max(self.repetitions // 20, 2)
 
 
 @dataclass(frozen=True)
@@ -68,42 +46,81 @@ def run_study(
 ) -> Study:
     """Takes the scenario's slots as full capacity. Uses every core, unless `workers` says otherwise."""
     design = design or Design()
-    priced = with_costs(scenario, design.cost_model)
-    scenarios = [cut_capacity(priced, cut) for cut in design.cuts]
+    base = variations.varied(scenario, design.cost_model, must_fly=design.must_fly)
+    scenarios = [base.at(cut) for cut in design.cuts]
     _require_something_to_ration(scenarios, design)
-    seeds = range(design.seed, design.seed + design.repetitions)
-    prices = sorted(set(design.prices))
-    at_prices = [scenarios[0].model_copy(update={"premium_price": price}) for price in prices]
-    cases = {
-        (name, cut): cut_capacity(varied, cut)
-        for name, varied in _other_assumptions(scenario, design.cost_model).items()
-        for cut in design.cuts
-    }
+    seeds, compared = range(design.seed, design.seed + design.repetitions), entrants(design)
 
     with Workers(workers, progress) as pool:
-        runs = repeat(pool, "Capacity cuts", every_method, scenarios, seeds)
+        runs = repeat(pool, "Capacity cuts", partial(these_and_the_papers, compared), scenarios, seeds)
         least = pool.map("Least cost", _least_total, [(each,) for each in scenarios])
-        swept = repeat(pool, "Premium prices", the_draw, at_prices, seeds)
+        cuts = list(map(tables.Cut, design.cuts, map(Problem, scenarios), runs, least))
+        found = {
+            "methods": comparison.methods(cuts, compared),
+            "method_carriers": comparison.method_carriers(cuts, compared),
+            "savings": tables.savings(cuts),
+            "costs": tables.costs(cuts),
+            "premium_slots": tables.premium_slots(cuts),
+            "policies": tables.policies(cuts),
+            "carriers": tables.carriers(cuts),
+            "price_sweep": _price_sweep(pool, design, cuts[design.cuts.index(swept_cut(design))], seeds),
+            "fairness": tables.fairness(cuts),
+            "small_operators": tables.small_operators(cuts),
+        }
         fewer = seeds[: design.sensitivity_repetitions]
-        varied = repeat(pool, "Other assumptions", the_draw_and_baselines, list(cases.values()), fewer)
-        verdicts, examples = claims.search(pool, design.small_programs)
+        sides = {"programs": _programs, "lies": _lies, "sensitivity": _sensitivity, "readings": _readings}
+        found |= {name: side(pool, design, base, fewer) if fewer else [] for name, side in sides.items()}
+        found["claims"], examples = claims.search(pool, design.small_programs)
 
-    cuts = list(map(tables.Cut, design.cuts, map(Problem, scenarios), runs, least))
-    found = {
-        "savings": tables.savings(cuts),
-        "costs": tables.costs(cuts),
-        "premium_slots": tables.premium_slots(cuts),
-        "policies": tables.policies(cuts),
-        "carriers": tables.carriers(cuts),
-        "price_sweep": tables.price_sweep(cuts[0], dict(zip(prices, swept, strict=True))),
-        "fairness": tables.fairness(cuts),
-        "small_operators": tables.small_operators(cuts),
-        "sensitivity": tables.sensitivity(dict(zip(cases, varied, strict=True))),
-        "claims": verdicts,
-    }
     submitted = {cost.flight for given in scenario.preferences.values() for cost in given.priced}
-    assumed = sum(flight.id not in submitted for flight in priced.flights)
-    return Study(design, priced, assumed, found, tables.recommended_price(found["price_sweep"]), examples)
+    assumed = sum(flight.id not in submitted for flight in base.priced.flights)
+    return Study(design, base.priced, assumed, found, tables.recommended_price(found["price_sweep"]), examples)
+
+
+def _price_sweep(pool: Workers, design: Design, cut: tables.Cut, seeds: range) -> Table:
+    prices = sorted(set(design.prices))
+    cases = [cut.problem.scenario.model_copy(update={"premium_price": price}) for price in prices]
+    runs = repeat(pool, "Premium prices", the_draw, cases, seeds[: sweep_repetitions(design)])
+    return tables.price_sweep(cut, dict(zip(prices, runs, strict=True)))
+
+
+def _programs(pool: Workers, design: Design, base: Variation, seeds: range) -> Table:
+    compared = entrants(design)
+    keys = [(kind, cut) for kind in variations.kinds(base) for cut in side_cuts(design)]
+    cases = [kind.at(cut) for kind, cut in keys]
+    runs = repeat(pool, "Kinds of program", partial(these_and_the_practice, compared), cases, seeds)
+    least = pool.map("Their least cost", _least_total, [(each,) for each in cases])
+    cuts = map(tables.Cut, (cut for _, cut in keys), map(Problem, cases), runs, least)
+    return [
+        {"costs": kind.model.shape, "must_fly": kind.must_fly, **row}
+        for (kind, _), cut in zip(keys, cuts, strict=True)
+        for row in comparison.methods([cut], compared)
+    ]
+
+
+def _lies(pool: Workers, design: Design, base: Variation, seeds: range) -> Table:
+    methods = partial(these, with_and_without_guarantee(entrants(design)))
+    truths = {cut: base.at(cut) for cut in side_cuts(design)}
+    keys = [(cut, lie) for cut in truths for lie in (lies.TRUTH, *lies.LIES)]
+    runs = repeat(pool, "Lies", methods, [Misreported(truths[cut], lie.told) for cut, lie in keys], seeds)
+    return lies.gains(Problem(base.priced), dict(zip(keys, runs, strict=True)))
+
+
+def _sensitivity(pool: Workers, design: Design, base: Variation, seeds: range) -> Table:
+    others = variations.other_assumptions(base)
+    cases = {(name, cut): each.at(cut) for name, each in others.items() for cut in design.cuts}
+    runs = repeat(pool, "Other assumptions", the_draw_and_baselines, list(cases.values()), seeds)
+    return tables.sensitivity(dict(zip(cases, runs, strict=True)))
+
+
+def _readings(pool: Workers, design: Design, base: Variation, seeds: range) -> Table:
+    cuts = [cut for cut in design.cuts if cut in tables.PAPERS_SAVING]
+    patient = base.under(replace(base.model, max_delay=variations.doubled(base.model.max_delay)))
+    cases: list[Scenario | Misreported] = []
+    for cut in cuts:
+        cases += [base.at(cut), *(Misreported(each.at(cut), Pricing.ranked_by_slope) for each in (base, patient))]
+    runs = repeat(pool, "The paper's lists", the_draw_and_rbs, cases, seeds)
+    return [tables.readings(cut, *runs[3 * at : 3 * at + 3]) for at, cut in enumerate(cuts)]
 
 
 def _require_something_to_ration(scenarios: list[Scenario], design: Design) -> None:
@@ -121,22 +138,3 @@ def _require_something_to_ration(scenarios: list[Scenario], design: Design) -> N
 def _least_total(scenario: Scenario) -> float:
     pricing = Pricing(scenario)
     return float(pricing.by_carrier(least_cost(pricing))[0].sum())
-
-
-def _other_assumptions(scenario: Scenario, model: CostModel) -> dict[str, Scenario]:
-    """One assumption changed at a time. A change that makes no difference to this scenario is left out."""
-    low, high = model.max_delay
-    middle, seats = (low + high) // 2, sum(model.seats) // 2
-    limits = (low // 2, high // 2), (min(2 * low, MAX_MINUTES), min(2 * high, MAX_MINUTES))
-    models = {
-        **{f"Max delay {a} to {b} min": replace(model, max_delay=(a, b)) for a, b in limits},
-        f"Max delay always {middle} min": replace(model, max_delay=(middle, middle)),
-        f"Unknown seats always {seats}": replace(model, seats=(seats, seats)),
-        "Unknown seats 0 to 400": replace(model, seats=(0, 400)),
-        "No carrier is priority": replace(model, priority_chance=0),
-        "Every carrier is priority": replace(model, priority_chance=1),
-        **{f"Drawn again, seed {model.seed + n}": replace(model, seed=model.seed + n) for n in range(1, 6)},
-    }
-    base = with_costs(scenario, model)
-    varied = {name: with_costs(scenario, other) for name, other in models.items()}
-    return {"As assumed": base} | {name: each for name, each in varied.items() if each != base}

@@ -3,19 +3,23 @@
 import io
 import warnings
 from collections.abc import Callable, Sequence
+from itertools import cycle
 from math import nan
 from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
+from fairslot.study.design import entrants, plotted_cut
 from fairslot.study.estimates import Estimate, Table
 from fairslot.study.experiment import Study
 from fairslot.study.repetitions import DP_PRA, LEAST, NO_LEFTOVER, PBPRA, PRACTICE, RBS
 
 MOST_CARRIERS = 20
+WORST_SHOWN = -25
+"""In per cent saved. Bare RBS lies so far below that it would flatten the rest."""
 
 # Okabe and Ito's colours, each with a marker of its own, so that colour carries no meaning alone.
 _LOOKS: dict[str, dict[str, Any]] = {
@@ -26,6 +30,8 @@ _LOOKS: dict[str, dict[str, Any]] = {
     RBS: {"color": "#e69f00", "marker": "D"},
     LEAST: {"color": "#555555", "marker": "x"},
 }
+_MORE_COLOURS = ("#d55e00", "#000000", "#cc79a7", "#e69f00", "#56b4e9")
+_MORE_MARKERS = "^v*DP<>"
 _STYLE: Any = {
     "axes.grid": True,
     "axes.axisbelow": True,
@@ -51,14 +57,34 @@ def svg(plot: Callable[[Figure, Study], None], study: Study) -> bytes:
         figure, image = Figure((9.5, 3.9), layout="constrained"), io.BytesIO()
         plot(figure, study)
         handles, labels = figure.axes[0].get_legend_handles_labels()
-        figure.legend(handles, labels, loc="outside lower center", ncols=len(labels))
+        figure.legend(handles, labels, loc="outside lower center", ncols=len(labels) if len(labels) < 8 else 4)
         figure.savefig(image, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     return image.getvalue()
 
 
-def middle_cut(study: Study) -> int:
-    """The one at which carriers are plotted: of the paper's five, its own choice of 60%."""
-    return sorted(study.design.cuts)[len(study.design.cuts) // 2]
+def methods(figure: Figure, study: Study) -> None:
+    saved, paying = figure.subplots(1, 2, width_ratios=(3, 2))
+    colours, markers = cycle(_MORE_COLOURS), cycle(_MORE_MARKERS)
+    for label in (*(each.label for each in entrants(study.design)), LEAST):
+        rows = sorted((row for row in study.tables["methods"] if row["method"] == label), key=lambda row: row["cut"])
+        look = _LOOKS.get(label) or {"color": next(colours), "marker": next(markers)}
+        look = look | {"linestyle": ":" if label == LEAST else "-"}
+        cuts, (means, margins) = [row["cut"] for row in rows], _split(rows, "saving_vs_practice")
+        hidden = " (below the plot)" * all(each < WORST_SHOWN for each in means)
+        # The space keeps `__main__:rule` in the legend, which leaves out what begins with an underscore.
+        saved.errorbar(cuts, means, margins, label=f" {label[:40]}{hidden}", **look)
+        if label != LEAST:
+            paying.plot(cuts, [row["carriers_paying_more"] for row in rows], **look)
+    means = [0, *(row["saving_vs_practice"].mean for row in study.tables["methods"] if row["saving_vs_practice"])]
+    if min(means) < WORST_SHOWN:
+        saved.set_ylim(WORST_SHOWN, max(means) + 8)
+    saved.axhline(0, color="#888888", linewidth=0.8)
+    saved.set(title="Against the FAA's practice", ylabel="Cost saved (%)")
+    paying.set(title="Carriers that pay more than under it", ylabel=f"Of {len(study.scenario.preferences)} carriers")
+    paying.set_ylim(0, None)
+    paying.yaxis.set_major_locator(MaxNLocator(integer=True))
+    for axes in (saved, paying):
+        axes.set(xlabel="Capacity cut (%)", xticks=study.design.cuts)
 
 
 def savings(figure: Figure, study: Study) -> None:
@@ -85,7 +111,9 @@ def priority_carriers(figure: Figure, study: Study) -> None:
         for axes, figure_name in ((slots, "slots"), (delays, "delay")):
             means, margins = _split(rows, f"{figure_name}_{key}")
             axes.bar(places, means, 0.27, yerr=margins, error_kw={"linewidth": 0.8}, **look)
-    slots.set(title=f"Carriers with the policy priority, at a cut of {middle_cut(study)}%", ylabel="Slots received")
+    slots.set(
+        title=f"Carriers with the policy priority, at a cut of {plotted_cut(study.design)}%", ylabel="Slots received"
+    )
     delays.set(ylabel="Mean delay in them (min)")
     names = [code if len(code := row["carrier"]) <= 10 else f"{code[:9]}…" for row in rows]
     delays.set_xticks(range(len(rows)), names, rotation=45 if any(len(name) > 5 for name in names) else 0)
@@ -118,14 +146,14 @@ def values(figure: Figure, study: Study) -> None:
         axes.errorbar(shares, gaps, margins, linestyle="none", label=method, alpha=0.8, **_LOOKS[method])
     axes.axhline(0, color="#888888", linewidth=0.8)
     axes.set(xscale="log", xlabel="Fair share (slots)", ylabel="Mean value less share (slots)")
-    axes.set_title(f"Each carrier, at a cut of {middle_cut(study)}%")
+    axes.set_title(f"Each carrier, at a cut of {plotted_cut(study.design)}%")
     axes.xaxis.set_major_formatter("{x:g}")
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.minorticks_off()
 
 
 def _carriers(study: Study) -> Table:
-    return [row for row in study.tables["carriers"] if row["cut"] == middle_cut(study)]
+    return [row for row in study.tables["carriers"] if row["cut"] == plotted_cut(study.design)]
 
 
 def _split(rows: Table, column: str) -> tuple[Sequence[float], Sequence[float]]:

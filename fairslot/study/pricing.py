@@ -1,5 +1,6 @@
 """What an allocation costs the carriers, and nothing else in the study knows a pair's delay or cost."""
 
+from datetime import timedelta
 from itertools import zip_longest
 
 import numpy as np
@@ -10,7 +11,7 @@ from fairslot.allocation.cost_model import CostModel
 from fairslot.allocation.costs import Piece, pieces
 from fairslot.allocation.placements import Placements
 from fairslot.allocation.problem import Problem
-from fairslot_schemas import Preferences, Scenario
+from fairslot_schemas import Preferences, RankingEntry, Scenario
 from fairslot_schemas.preferences import MAX_MINUTES
 
 Floats = NDArray[np.float64]
@@ -60,11 +61,19 @@ class Pricing:
         """What each flight costs with no slot."""
         self.saved: Floats = self.lost[:, None] - self._spent
         """What the pair saves against losing the flight."""
+        exempt = set(problem.exempt_slots.values())
+        self.open_slots = [slot for slot in range(len(problem.slots)) if slot not in exempt]
+        """Those that exempt flights leave, in order of time."""
         self.accepts = np.zeros(self.saved.shape, bool)
         for options in problem.options:
             for first, queue in options.items():
                 for _, _, number, last, _, _ in queue:
                     self.accepts[number, first : last + 1] = True
+        # The hair makes a flight that loses nothing either way keep a slot that it accepts.
+        self._worth = np.where(self.accepts, self.saved + 1e-6, 0)
+
+    def is_sooner(self, flight: int, slot: int, than: int) -> bool:
+        return bool(self._delays.item(flight, slot) < self._delays.item(flight, than))
 
     def by_carrier(self, placements: Placements) -> tuple[Floats, Floats]:
         """Each carrier's cost, and the minutes of delay of its flights that have a slot."""
@@ -77,12 +86,32 @@ class Pricing:
 
     def cheapest(self, flights: list[int], slots: list[int]) -> dict[int, int]:
         """The flight for each slot that makes these flights cost least; a slot that none needs is left out."""
-        pairs = np.ix_(flights, slots)
-        # The hair makes a flight that loses nothing either way keep a slot that it accepts.
-        worth = np.where(self.accepts[pairs], self.saved[pairs] + 1e-6, 0)
+        worth = self._worth.take(flights, axis=0).take(slots, axis=1)
         rows, columns = linear_sum_assignment(worth, maximize=True)
-        used = worth[rows, columns] > 0
-        return {slots[c]: flights[r] for r, c in zip(rows[used].tolist(), columns[used].tolist(), strict=True)}
+        return {slots[c]: flights[r] for r, c in zip(rows.tolist(), columns.tolist(), strict=True) if worth.item(r, c)}
+
+    def ranked_by_slope(self) -> Scenario:
+        """With the paper's lists read literally: a pair ranks by what one more minute of delay would cost there.
+
+        So a slot in a flight's free minutes comes last. Among equals, the flight that is dearer to lose comes first.
+        """
+        problem, preferences = self.problem, {}
+        entries: list[list[RankingEntry]] = [[] for _ in problem.carriers]
+        parts = [
+            (-slope, -self.lost.item(number), number, start, end)
+            for number in problem.contenders
+            for start, end, _, slope in self._pieces[number][1:] or self._pieces[number]
+        ]
+        for _, _, number, start, end in sorted(parts):
+            flight = problem.flights[number]
+            first, last = (flight.entry + timedelta(minutes=minutes) for minutes in (start, end))
+            # A piece leaves out its own start, and slots fall on whole seconds.
+            first = min(first + timedelta(seconds=bool(start)), last)
+            entries[problem.carrier_of[number]].append(RankingEntry(flight=flight.id, first=first, last=last))
+        for code, ranking in zip(problem.carriers, entries, strict=True):
+            given = Preferences(policy=problem.scenario.preferences[code].policy)
+            preferences[code] = given.model_copy(update={"ranking": tuple(ranking)})
+        return problem.scenario.model_copy(update={"preferences": preferences})
 
     def _cost_of(self, delays: Floats) -> Floats:
         """`delay_cost` of a table with a row for each flight."""

@@ -1,7 +1,7 @@
 """Allocates a scenario again and again, and keeps what each carrier got each time."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,27 +9,38 @@ import numpy as np
 from fairslot.allocation.leftovers import earliest_first
 from fairslot.allocation.lottery import Lottery
 from fairslot.allocation.placements import Placements
-from fairslot.allocator import draw
-from fairslot.methods import pbpra
-from fairslot.methods.dp_pra import dp_pra
-from fairslot.methods.rbs import by_schedule
-from fairslot.study.baselines import after_practice
+from fairslot.allocation.problem import Problem
+from fairslot.allocation.shares import snapped
+from fairslot.errors import InputError
+from fairslot.methods import dp_pra, pbpra
+from fairslot.methods.table import is_built_in
+from fairslot.study.baselines import after_practice, bare_rbs, the_practice
+from fairslot.study.entrants import Entrant
 from fairslot.study.pricing import Floats, Pricing
 from fairslot.study.workers import Workers
 from fairslot_schemas import Scenario
 
-DP_PRA = "DP-PRA"
+DP_PRA = dp_pra.METHOD.label
 NO_LEFTOVER = "DP-PRA without the leftover step"
 DP_PRA_PRACTICE = "DP-PRA, substitution, compression"
-PBPRA = "PBPRA"
+PBPRA = pbpra.METHOD.label
 RBS = "bare RBS"
 PRACTICE = "RBS, substitution, compression"
 LEAST = "least possible"
 
 BATCH = 200
 
-Methods = Callable[[Pricing, int], Iterator[tuple[str, Placements]]]
-"""Gives each method's result for a seed. A placements may change once the next is asked for."""
+Results = Iterator[tuple[str, Placements]]
+"""Each method's, under its label. A placements may change once the next is asked for."""
+Methods = Callable[[Pricing, Problem, int], Results]
+"""Takes the true costs, the problem as the carriers told it, and a seed."""
+
+
+class Misreported(NamedTuple):
+    """The methods run on what `report` makes of the truth, and their results are priced by the truth."""
+
+    truth: Scenario
+    report: Callable[[Pricing], Scenario]
 
 
 class Runs(NamedTuple):
@@ -41,51 +52,76 @@ class Runs(NamedTuple):
     premium_slots: Floats
     value: Floats
     quota: Floats
+    """The share, under a method that sets no quota."""
 
     @property
     def total_cost(self) -> Floats:
         return np.asarray(self.cost.sum(axis=1))
 
 
-def the_draw(pricing: Pricing, seed: int) -> Iterator[tuple[str, Placements]]:
+def require_own_labels(entrants: Iterable[Entrant]) -> None:
+    """Runs go by their labels, and the paper's experiment shares those of its own methods."""
+    taken = {NO_LEFTOVER, DP_PRA_PRACTICE, RBS, PRACTICE, LEAST, DP_PRA, PBPRA}
+    for each in entrants:
+        if each.label in taken and not is_built_in(each.method):
+            raise InputError(f"the study calls something else {each.label!r}; give the method another title")
+
+
+def the_draw(_: Pricing, told: Problem, seed: int) -> Results:
     """DP-PRA, before its last step and after."""
     lottery = Lottery(seed)
-    placements = dp_pra(pricing.problem, lottery)
+    placements = dp_pra.dp_pra(told, lottery)
     yield NO_LEFTOVER, placements
     earliest_first(placements, lottery)
     yield DP_PRA, placements
 
 
-def the_draw_and_baselines(pricing: Pricing, seed: int) -> Iterator[tuple[str, Placements]]:
-    yield from the_draw(pricing, seed)
-    yield RBS, (placements := by_schedule(pricing.problem, Lottery(seed).shuffled(pricing.problem.contenders)))
-    yield PRACTICE, after_practice(pricing, placements, seed)
+def the_draw_and_rbs(pricing: Pricing, told: Problem, seed: int) -> Results:
+    yield from the_draw(pricing, told, seed)
+    yield RBS, bare_rbs(pricing.problem, seed)
 
 
-def every_method(pricing: Pricing, seed: int) -> Iterator[tuple[str, Placements]]:
-    for method, placements in the_draw_and_baselines(pricing, seed):
+def the_draw_and_baselines(pricing: Pricing, told: Problem, seed: int) -> Results:
+    yield from the_draw_and_rbs(pricing, told, seed)
+    yield PRACTICE, the_practice(pricing, seed)
+
+
+def these(entrants: Sequence[Entrant], _: Pricing, told: Problem, seed: int) -> Results:
+    return ((each.label, each.draw(told, seed)) for each in entrants)
+
+
+def these_and_the_practice(entrants: Sequence[Entrant], pricing: Pricing, told: Problem, seed: int) -> Results:
+    yield from these(entrants, pricing, told, seed)
+    yield PRACTICE, the_practice(pricing, seed)
+
+
+def these_and_the_papers(entrants: Sequence[Entrant], pricing: Pricing, told: Problem, seed: int) -> Results:
+    others = [each for each in entrants if each.label not in (DP_PRA, PBPRA)]
+    yield from these([*others, Entrant(pbpra.METHOD)], pricing, told, seed)
+    for method, placements in the_draw_and_baselines(pricing, told, seed):
         yield method, placements
         if method == DP_PRA:
             yield DP_PRA_PRACTICE, after_practice(pricing, placements, seed)
-    yield PBPRA, draw(pricing.problem, pbpra.METHOD, Lottery(seed))
 
 
 def repeat(
-    workers: Workers, stage: str, methods: Methods, scenarios: Sequence[Scenario], seeds: range
+    workers: Workers, stage: str, methods: Methods, cases: Sequence[Scenario | Misreported], seeds: range
 ) -> list[dict[str, Runs]]:
-    """For each scenario, each method's runs."""
+    """For each case, each method's runs."""
     batches = [seeds[at : at + BATCH] for at in range(0, len(seeds), BATCH)]
-    done = workers.map(stage, _run_batch, [(methods, each, batch) for each in scenarios for batch in batches])
-    by_scenario = (done[at : at + len(batches)] for at in range(0, len(done), len(batches)))
-    return [{m: Runs(*np.concatenate([part[m] for part in parts], axis=1)) for m in parts[0]} for parts in by_scenario]
+    done = workers.map(stage, _run_batch, [(methods, each, batch) for each in cases for batch in batches])
+    by_case = (done[at : at + len(batches)] for at in range(0, len(done), len(batches)))
+    return [{m: Runs(*np.concatenate([part[m] for part in parts], axis=1)) for m in parts[0]} for parts in by_case]
 
 
-def _run_batch(methods: Methods, scenario: Scenario, seeds: range) -> dict[str, Floats]:
-    pricing, rows = Pricing(scenario), defaultdict(list)
+def _run_batch(methods: Methods, case: Scenario | Misreported, seeds: range) -> dict[str, Floats]:
+    pricing, rows = Pricing(case if isinstance(case, Scenario) else case.truth), defaultdict(list)
+    told = pricing.problem if isinstance(case, Scenario) else Problem(case.report(pricing))
+    shares = snapped(told.shares)
     for seed in seeds:
-        for method, placements in methods(pricing, seed):
+        for method, placements in methods(pricing, told, seed):
             premium, standard = np.array(placements.premium_slots), np.array(placements.standard_slots)
-            value = premium * scenario.premium_price + standard * placements.standard_price
-            quota = placements.quotas or np.zeros_like(value)
-            rows[method].append((*pricing.by_carrier(placements), premium + standard, premium, value, quota))
+            value = premium * told.scenario.premium_price + standard * placements.standard_price
+            quota = placements.quotas or shares
+            rows[method].append(np.array((*pricing.by_carrier(placements), premium + standard, premium, value, quota)))
     return {method: np.array(runs).swapaxes(0, 1) for method, runs in rows.items()}

@@ -3,7 +3,7 @@
 import json
 from base64 import b64encode
 from collections import defaultdict
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -14,11 +14,15 @@ from fairslot.allocation.problem import Problem
 from fairslot.errors import InputError
 from fairslot.files.writing import to_csv, write_text
 from fairslot.methods.dp_pra import METHOD
+from fairslot.methods.table import OURS
+from fairslot.study import lies
+from fairslot.study.design import Design, entrants, plotted_cut, side_cuts, sweep_repetitions, swept_cut
 from fairslot.study.estimates import Estimate, Table, flattened
 from fairslot.study.experiment import Study
+from fairslot.study.repetitions import PRACTICE
 
 VERSION = 1
-"""Of study.json and the CSV files. Columns may be added within a version."""
+"""Of study.json and the CSV files. Tables and columns may be added within a version."""
 
 
 def write_report(study: Study, folder: Path | str, title: str = "A scenario") -> Path:
@@ -46,7 +50,7 @@ def summary(study: Study, title: str) -> dict[str, Any]:
         "version": VERSION,
         "algorithm": METHOD.version,
         "title": title,
-        "design": asdict(study.design),
+        "design": _settings(study.design),
         "recommended_price": study.recommended_price,
         "tables": {name: flattened(table) for name, table in study.tables.items()},
         "counter_examples": [
@@ -56,6 +60,15 @@ def summary(study: Study, title: str) -> dict[str, Any]:
                 "false_list": example.false_list and example.false_list.model_dump(mode="json", exclude_defaults=True),
             }
             for example in study.counter_examples
+        ],
+    }
+
+
+def _settings(design: Design) -> dict[str, Any]:
+    return {field.name: getattr(design, field.name) for field in fields(design)} | {
+        "cost_model": asdict(design.cost_model),
+        "methods": [
+            {"name": each.name, "label": each.label, "version": each.method.version} for each in entrants(design)
         ],
     }
 
@@ -81,14 +94,21 @@ def _page(study: Study, title: str) -> str:
     environment = Environment(
         loader=PackageLoader("fairslot.study", "."), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
-    environment.filters |= {"shown": shown, "grouped": _grouped}
+    environment.filters |= {"shown": shown, "grouped": grouped}
     return environment.get_template("report.html.jinja").render(
         study=study,
         tables=study.tables,
         design=study.design,
         problem=Problem(study.scenario),
         title=title,
-        middle_cut=plots.middle_cut(study),
+        entrants=entrants(study.design),
+        ours=OURS,
+        practice=PRACTICE,
+        best_lies=lies.best(study.tables["lies"]),
+        side_cuts=side_cuts(study.design),
+        swept_cut=swept_cut(study.design),
+        sweep_repetitions=sweep_repetitions(study.design),
+        middle_cut=plotted_cut(study.design),
         most_carriers=plots.MOST_CARRIERS,
         plot=lambda name: b64encode(plots.svg(getattr(plots, name), study)).decode(),
         release=metadata.version("fairslot"),
@@ -96,7 +116,7 @@ def _page(study: Study, title: str) -> str:
     )
 
 
-def _grouped(table: Table, key: str) -> list[tuple[object, Table]]:
+def grouped(table: Table, key: str) -> list[tuple[object, Table]]:
     """Jinja's own `groupby` would sort the groups."""
     groups = defaultdict(list)
     for row in table:

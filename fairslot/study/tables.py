@@ -170,7 +170,7 @@ def small_operators(cuts: Sequence[Cut]) -> Table:
 
 
 def price_sweep(cut: Cut, runs_by_price: Mapping[float, Mapping[str, Runs]]) -> Table:
-    """The paper's Figure 2."""
+    """The paper's Figure 2. Its repetitions are the first of the cut's."""
     return [
         {
             "cut": cut.percent,
@@ -178,10 +178,11 @@ def price_sweep(cut: Cut, runs_by_price: Mapping[float, Mapping[str, Runs]]) -> 
             "premium_slots": mean(runs[DP_PRA].premium_slots.sum(axis=1)),
             "squared_error": _squared_error(runs[DP_PRA], cut.problem.shares),
             "squared_error_no_leftover": _squared_error(runs[NO_LEFTOVER], cut.problem.shares),
-            "dp_pra_vs_rbs": saving(runs[DP_PRA].total_cost, cut.runs[RBS].total_cost),
-            "no_leftover_vs_rbs": saving(runs[NO_LEFTOVER].total_cost, cut.runs[RBS].total_cost),
+            "dp_pra_vs_rbs": saving(runs[DP_PRA].total_cost, rbs),
+            "no_leftover_vs_rbs": saving(runs[NO_LEFTOVER].total_cost, rbs),
         }
         for price, runs in runs_by_price.items()
+        for rbs in [cut.runs[RBS].total_cost[: len(runs[DP_PRA].cost)]]
     ]
 
 
@@ -193,6 +194,20 @@ def recommended_price(sweep: Table) -> float | None:
 
 def sensitivity(runs_by_case: Mapping[tuple[str, int], Mapping[str, Runs]]) -> Table:
     return [{"assumption": name, "cut": cut, **_savings_of_dp_pra(runs)} for (name, cut), runs in runs_by_case.items()]
+
+
+def readings(cut: int, *runs: Mapping[str, Runs]) -> dict[str, object]:
+    """Table II as the paper ran it, with no leftover step: by our lists, by slope, and so with max delays doubled."""
+    ours, by_slope, patient = (saving(each[NO_LEFTOVER].total_cost, each[RBS].total_cost) for each in runs)
+    gap = ours.mean - PAPERS_SAVING[cut] if ours else 0
+    return {
+        "cut": cut,
+        "papers_saving": PAPERS_SAVING[cut],
+        "by_saving": ours,
+        "by_slope": by_slope,
+        "gap_explained": 100 * (ours.mean - by_slope.mean) / gap if ours and by_slope and gap > 0 else None,
+        "by_slope_max_delays_doubled": patient,
+    }
 
 
 def _squared_error(runs: Runs, shares: Sequence[float]) -> Estimate:

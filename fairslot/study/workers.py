@@ -2,11 +2,14 @@
 
 import multiprocessing
 import os
+import pickle
 import signal
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any, Self, TypeVar
+
+import cloudpickle
 
 Result = TypeVar("Result")
 Progress = Callable[[str, int, int], None]
@@ -36,15 +39,31 @@ class Workers:
 
     def map(self, stage: str, work: Callable[..., Result], jobs: Sequence[tuple[Any, ...]]) -> list[Result]:
         """The results of `work(*job)`, in the jobs' order."""
-        running: Iterable[Result] = (
-            (self._pool.map if self._pool else map)(work, *zip(*jobs, strict=True)) if jobs else ()
-        )
+        running: Iterable[Result] = (work(*job) for job in jobs)
+        if self._pool and (packed := _packed(work, jobs)):
+            running = self._pool.map(_unpack_and_run, packed)
         results = []
         self._progress(stage, 0, len(jobs))
         for result in running:
             results.append(result)
             self._progress(stage, len(results), len(jobs))
         return results
+
+
+def _packed(work: Callable[..., object], jobs: Sequence[tuple[Any, ...]]) -> list[bytes] | None:
+    """Plain pickle sends only a function's name, by which a worker cannot find one from a notebook.
+
+    A method that holds what cannot be sent at all, such as a lock or an open file, runs in this process.
+    """
+    try:
+        return [cloudpickle.dumps((work, job)) for job in jobs]
+    except (TypeError, pickle.PicklingError):
+        return None
+
+
+def _unpack_and_run(packed: bytes) -> Any:
+    work, job = pickle.loads(packed)
+    return work(*job)
 
 
 def _follow_parent() -> None:

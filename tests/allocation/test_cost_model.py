@@ -1,7 +1,10 @@
+from itertools import pairwise
+
 import pytest
 
 from fairslot import allocate, check
-from fairslot.allocation.cost_model import CostModel
+from fairslot.allocation.cost_model import SHAPES, CostModel
+from fairslot.allocation.costs import delay_cost
 from fairslot.errors import InputError
 from tests.scenarios import fleet, flight, scenario
 
@@ -29,13 +32,43 @@ def test_figures_fill_their_ranges_and_policies_follow_their_chance():
     assert [model.policy(f"C{n}") for n in range(2000)].count("priority") == pytest.approx(400, abs=60)
 
 
-def test_the_preferences_make_a_valid_scenario():
+def test_the_line_has_the_figures_that_it_had_at_release():
+    cost = CostModel().cost(flight("A1"))
+    assert (cost.seats, cost.max_delay, cost.curve) == (61, 110, None)
+
+
+def test_a_shape_changes_no_max_delay():
+    assert len({CostModel(shape=shape).cost(flight("A1")).max_delay for shape in SHAPES}) == 1
+
+
+def test_the_parabola_meets_the_line_an_hour_past_the_free_minutes():
+    given = flight("A1", seats=80)
+    cost = CostModel(max_delay=(200, 200), shape="quadratic").cost(given)
+    assert [delay_cost(given, cost, delay) / 40 for delay in (15, 45, 75, 135)] == pytest.approx([0, 15, 60, 240])
+
+
+def test_a_cost_with_jumps_is_the_line_but_for_two_minutes():
+    for given in fleet("A", 10):
+        line, jumping = (CostModel(max_delay=(200, 200), shape=shape).cost(given) for shape in ("linear", "jumps"))
+        above = [
+            (delay_cost(given, jumping, m) - delay_cost(given, line, m)) / (32 + line.seats / 10) for m in range(201)
+        ]
+        (first, low), (second, high) = [
+            (m, round(b - a)) for m, (a, b) in enumerate(pairwise(above)) if abs(b - a) > 1e-3
+        ]
+        assert 20 <= first < 60 <= second <= 180 and 15 <= low <= 60 and 15 <= high <= 60
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_the_preferences_make_a_valid_scenario(shape):
     flights = [*fleet("A", 6), *fleet("B", 4), flight("C1", exempt=True), flight("C2", cancelled=True)]
-    given = scenario(flights, range(0, 60, 10), preferences=CostModel().preferences(flights))
+    given = scenario(flights, range(0, 60, 10), preferences=CostModel(shape=shape).preferences(flights))
     assert check(given, allocate(given)) == []
 
 
-@pytest.mark.parametrize("fields", [{"seats": (9, 1)}, {"max_delay": (-1, 5)}, {"priority_chance": float("nan")}])
+@pytest.mark.parametrize(
+    "fields", [{"shape": "cubic"}, {"seats": (9, 1)}, {"max_delay": (-1, 5)}, {"priority_chance": float("nan")}]
+)
 def test_an_impossible_assumption_is_refused(fields):
     with pytest.raises(InputError, match="is not"):
         CostModel(**fields)

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import permutations
 
 import pytest
@@ -5,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fairslot import allocate
+from fairslot.allocation.cost_model import SHAPES
 from fairslot.allocation.costs import delay_cost
 from fairslot.allocation.lottery import Lottery
 from fairslot.allocator import draw
@@ -19,11 +21,12 @@ from tests.scenarios import at, flight, flights, scenario, scenarios
 from tests.session import Session
 
 SHORT = CostModel(max_delay=(5, 60))
-rationed = scenarios().filter(lambda given: given.covered).map(lambda given: with_costs(given, SHORT))
+models = st.sampled_from([replace(SHORT, shape=shape) for shape in SHAPES])
+rationed = st.builds(with_costs, scenarios().filter(lambda given: given.covered), models)
 
 
 def plain_cost(given, delays):
-    """Straight from the paper's formula."""
+    """One flight at a time."""
     costs = {cost.flight: cost for submitted in given.preferences.values() for cost in submitted.priced}
     return sum(delay_cost(f, costs[f.id], delays.get(f.id)) for f in given.flights if not (f.exempt or f.cancelled))
 
@@ -38,7 +41,7 @@ def owners_of(placements):
 
 
 @given(rationed)
-def test_costs_are_those_of_the_papers_formula(given):
+def test_costs_are_those_of_each_flights_line_or_curve(given):
     pricing = Pricing(given)
     for method, placements in (
         ("dp-pra", draw(pricing.problem, METHOD, Lottery(0))),

@@ -8,6 +8,7 @@ from scipy import stats
 from fairslot import allocate
 from fairslot.airspace.peak import busiest_window
 from fairslot.errors import InputError
+from fairslot.methods.draft import draft
 from fairslot.study import CostModel, Design, generate, repetitions, run_study
 from fairslot.study.capacity import cut_capacity, matching_demand
 from fairslot.study.estimates import Estimate, mean, saving
@@ -15,7 +16,7 @@ from fairslot.study.pricing import with_costs
 from fairslot.study.tables import recommended_price
 from tests.scenarios import at, fleet, flight, scenario
 
-QUICK = Design(cuts=(0,), repetitions=20, prices=(2,), small_programs=0)
+QUICK = Design(methods="dp-pra", cuts=(0,), repetitions=20, side_repetitions=0, prices=(2,), small_programs=0)
 
 
 def row(study, table, **cells):
@@ -86,10 +87,16 @@ def test_each_repetition_is_the_allocation_of_its_seed(monkeypatch):
 
 
 def test_the_number_of_workers_changes_nothing_and_progress_runs_to_the_end():
-    given, design, told = generate(flights=30, carriers=5), replace(QUICK, cuts=(40, 60), small_programs=2), {}
+    def local(problem, lottery):  # As in a notebook: a worker cannot import it.
+        return draft(problem, lottery)
+
+    design = replace(
+        QUICK, methods=["dp-pra", local], cuts=(40, 60), repetitions=2, side_repetitions=2, small_programs=2
+    )
+    given, told = generate(flights=12, carriers=3), {}
     shared = run_study(given, design, workers=2, progress=lambda stage, *count: told.update({stage: count}))
     assert shared == run_study(given, design, workers=1)
-    assert len(told) == 5 and all(done == total for done, total in told.values())
+    assert len(told) == 9 and all(done == total for done, total in told.values())
 
 
 def test_intervals_are_students_and_a_savings_covers_the_truth_19_times_in_20():
