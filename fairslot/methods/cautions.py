@@ -1,31 +1,47 @@
-"""Where the study shows that a method loses badly. docs/study.md has the figures."""
+"""Where the study shows that a method loses badly: by about a tenth or more. docs/study.md has the figures."""
 
 from fairslot.allocation.problem import Problem
-from fairslot.allocation.slots import FreeSlots
 from fairslot.methods.interface import Method
+from fairslot.methods.rbs import by_schedule
+from fairslot.methods.table import is_built_in
 
-NEARLY_ALL = 0.95
-LONG_QUEUE_MINUTES = 30
+NEARLY_ALL = 0.99
+FEWEST_FLIGHTS = 20
+SHORT_QUEUE_MINUTES = 10
+"""With a shorter queue, any method's delays cost next to nothing."""
+LONG_QUEUE_MINUTES = 75
+"""With a longer one, nearly every flight is past its free minutes. The order then matters only to a cost that bends."""
 
 
 def caution(problem: Problem, method: Method) -> str | None:
-    """What whoever runs the method on this problem should know first."""
-    if method.by_share and _every_flight_must_fly(problem):
+    """What whoever runs the method on this problem should know first. The study says nothing of users' own."""
+    if method.by_share and is_built_in(method) and _schedule_order_serves_all(problem):
         return (
-            f"nearly every flight here waits in a long queue and must fly, as in an airport's program. Methods that "
-            f"ration by share, such as {method.name}, then leave the last flights to be picked waiting for hours, and "
-            "can cost far more than ration by schedule; `fairslot study` compares them on your traffic"
+            "nearly every flight here waits in a queue for a slot that it accepts, as in an airport's program, where "
+            f"every flight must fly. Methods that ration by share, such as {method.name}, then leave the last flights "
+            "to be picked waiting far longer, and can cost much more than ration by schedule; `fairslot study` "
+            "compares them on your traffic"
         )
     return None
 
 
-def _every_flight_must_fly(problem: Problem) -> bool:
-    """The schedule has a slot for nearly all, many after a long wait, and nearly all would wait far longer."""
-    enough = NEARLY_ALL * len(problem.contenders)
-    if not 20 <= enough <= len(problem.times):
+def _schedule_order_serves_all(problem: Problem) -> bool:
+    """The queue is the wait that a quarter of the flights reach."""
+    count = len(problem.contenders)
+    if count < FEWEST_FLIGHTS or len(problem.times) < NEARLY_ALL * count:
         return False
-    taken = problem.first_come_first_served(problem.contenders, FreeSlots(len(problem.times)))
-    waits = sorted(problem.times[slot] - problem.entries[flight] for flight, slot in taken.items())
-    if len(waits) < enough or waits[len(waits) * 3 // 4] < 60 * LONG_QUEUE_MINUTES:
+    slot_of = by_schedule(problem, problem.contenders).slot_of
+    times = {flight: problem.times[slot] for flight in problem.contenders if (slot := slot_of[flight]) is not None}
+    if len(times) < NEARLY_ALL * count:
         return False
-    return sum(problem.limits[flight] >= problem.entries[flight] + 2 * waits[-1] for flight in taken) >= enough
+    waits = sorted(time - problem.flights[flight].ready.timestamp() for flight, time in times.items())
+    queue = waits[len(waits) * 3 // 4] / 60
+    if queue < SHORT_QUEUE_MINUTES or (queue > LONG_QUEUE_MINUTES and _most_costs_are_straight(problem)):
+        return False
+    return sum(time <= problem.limits[flight] for flight, time in times.items()) >= NEARLY_ALL * count
+
+
+def _most_costs_are_straight(problem: Problem) -> bool:
+    """A cost that was not submitted may well bend."""
+    lines = sum(cost.curve is None for given in problem.scenario.preferences.values() for cost in given.priced)
+    return 2 * lines > len(problem.contenders)

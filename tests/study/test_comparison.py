@@ -158,7 +158,7 @@ def test_lists_by_slope_put_the_free_minutes_last_and_accept_the_same_slots():
 
 
 def through(file, fca):
-    options, program = ReadOptions(), ProgramOptions()
+    options, program = ReadOptions(on_note=lambda _: None), ProgramOptions()
     reading = read_through(file, fca, options, with_delays=False, at=None, shared=program.shared)
     return at_full_capacity(reading, program, options)
 
