@@ -9,7 +9,7 @@ from fairslot.allocation.guarantee import meet_floors
 from fairslot.allocation.lottery import Lottery
 from fairslot.allocation.placements import Placements
 from fairslot.allocation.problem import Problem
-from fairslot.allocation.slots import slot_names
+from fairslot.allocation.routes import Route
 from fairslot.errors import InputError, InputWarning
 from fairslot.methods.cautions import caution
 from fairslot.methods.interface import Method, MethodError
@@ -52,7 +52,6 @@ class Allocator:
 
     def __init__(self, scenario: Scenario) -> None:
         self._problem = Problem(scenario)
-        self._slot_names = slot_names(scenario.fca, self._problem.slots)
         self._cautioned: set[str] = set()
 
     def allocate(
@@ -66,7 +65,7 @@ class Allocator:
         if method.name not in self._cautioned and (words := caution(self._problem, method)):
             warnings.warn(InputWarning(words), stacklevel=2)
         self._cautioned.add(method.name)
-        return _allocation(placements, self._slot_names, method, seed, guarantee)
+        return _allocation(placements, method, seed, guarantee)
 
 
 def draw(
@@ -83,7 +82,7 @@ def draw(
             faults = [f"it returned {placements!r:.60}, and not the `Placements(problem)` that it filled"]
         else:
             _finish(placements, method, lottery, leftover, guarantee)
-            result = _allocation(placements, slot_names(problem.scenario.fca, problem.slots), method, 0, guarantee)
+            result = _allocation(placements, method, 0, guarantee)
             faults = check(problem.scenario, result, leftover=leftover and method.leftovers is not None)
     except (Exception, SystemExit) as error:
         raise MethodError(f"method {method.name} raised {type(error).__name__}: {error!s:.300}") from error
@@ -106,8 +105,9 @@ def _finish(placements: Placements, method: Method, lottery: Lottery, leftover: 
     return placements
 
 
-def _allocation(placements: Placements, names: list[str], method: Method, seed: int, guarantee: bool) -> Allocation:
-    problem = placements.problem
+def _allocation(placements: Placements, method: Method, seed: int, guarantee: bool) -> Allocation:
+    problem, holders = placements.problem, placements.holders
+    flights, slots, names, fcas = problem.flights, problem.slots, problem.slot_names, problem.fcas
     without_slot = [f for f, slot in zip(problem.flights, placements.slot_of, strict=True) if slot is None]
     return Allocation(
         method=method.name,
@@ -117,8 +117,10 @@ def _allocation(placements: Placements, names: list[str], method: Method, seed: 
         premium_price=problem.scenario.premium_price,
         standard_price=placements.standard_price,
         assignments=(
-            assignment(problem.flights[flight], problem.slots[slot], names[slot], phase)
-            for slot, (flight, phase) in sorted(placements.holders.items())
+            assignment(flights[flight], slots[slot], names[slot], phase, fcas[slot], problem.route(flight, slot, phase))
+            for slot in problem.in_time_order
+            if slot in holders
+            for flight, phase in (holders[slot],)
         ),
         unassigned=tuple(flight.id for flight in without_slot if not flight.cancelled),
         cancelled=tuple(flight.id for flight in without_slot if flight.cancelled),
@@ -126,8 +128,10 @@ def _allocation(placements: Placements, names: list[str], method: Method, seed: 
     )
 
 
-def assignment(flight: Flight, slot: datetime, slot_name: str, phase: Phase) -> Assignment:
-    delay = slot - flight.entry
+def assignment(
+    flight: Flight, slot: datetime, slot_name: str, phase: Phase, fca: str, route: Route | None
+) -> Assignment:
+    delay = slot - flight.entry - route.offset if route else slot - flight.entry
     fields = {
         "flight": flight.id,
         "carrier": flight.carrier,
@@ -136,6 +140,8 @@ def assignment(flight: Flight, slot: datetime, slot_name: str, phase: Phase) -> 
         "slot_name": slot_name,
         "delay": delay.total_seconds() / 60,
         "controlled_departure": flight.departure and flight.departure + delay,
+        "fca": fca or None,
+        "route": route and route.name,
     }
     # As unpickling does it. Validation would give each assignment a set of its fields' names, which is most of its
     # size, and `model_construct` is slower than validation.

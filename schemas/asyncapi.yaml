@@ -812,7 +812,7 @@ components:
           description: 'The FAA''s form: the FCA, the day, hour and minute, and a letter.'
           type: string
         delay:
-          description: Minutes from the flight's `entry` to the slot.
+          description: Minutes from the `entry` of the flight's route to the slot, which it spends on the ground.
           type: number
         controlled_departure:
           anyOf:
@@ -821,6 +821,18 @@ components:
           - type: 'null'
           default: null
           description: The scheduled departure plus the delay (CTD or EDCT), where the departure is known.
+        fca:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: Of the slot, in a program over several.
+        route:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The option that the flight takes, where its options differ in more than cost or there are several FCAs.
       required:
       - flight
       - carrier
@@ -849,6 +861,26 @@ components:
           - type: 'null'
         reason:
           type: string
+        fca_before:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+        fca_after:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+        route_before:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+        route_after:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
       required:
       - flight
       - carrier
@@ -1124,6 +1156,15 @@ components:
           - type: 'null'
           default: null
           description: The scheduled departure that goes with `entry`.
+        fca:
+          anyOf:
+          - maxLength: 100
+            minLength: 1
+            pattern: ^[^\x00-\x1f\x7f]+$
+            type: string
+          - type: 'null'
+          default: null
+          description: In a program over several FCAs, the first that its filed route crosses, which is where `entry` is.
       required:
       - id
       - carrier
@@ -1397,6 +1438,57 @@ components:
       - partition
       - place
       title: FlightsListed
+      type: object
+    Geography:
+      additionalProperties: false
+      description: What a map of the program needs. No allocation depends on it.
+      properties:
+        fcas:
+          description: The lines of each FCA. A polygon's are its rings, which end where they begin.
+          maxProperties: 20
+          patternProperties:
+            ^[^\x00-\x1f\x7f]+$:
+              items:
+                items:
+                  items:
+                  - maximum: 360
+                    minimum: -360
+                    type: number
+                  - maximum: 90
+                    minimum: -90
+                    type: number
+                  maxItems: 2
+                  minItems: 2
+                  type: array
+                type: array
+              type: array
+          propertyNames:
+            maxLength: 100
+            minLength: 1
+          type: object
+        airports:
+          default: {}
+          description: By the codes in the flights' `origin` and `destination`.
+          maxProperties: 1000
+          patternProperties:
+            ^[^\x00-\x1f\x7f]+$:
+              items:
+              - maximum: 360
+                minimum: -360
+                type: number
+              - maximum: 90
+                minimum: -90
+                type: number
+              maxItems: 2
+              minItems: 2
+              type: array
+          propertyNames:
+            maxLength: 100
+            minLength: 1
+          type: object
+      required:
+      - fcas
+      title: Geography
       type: object
     Hold:
       additionalProperties: false
@@ -1692,6 +1784,11 @@ components:
           type: string
         held:
           type: boolean
+        fca:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
       required:
       - slot_name
       - slot
@@ -1709,14 +1806,36 @@ components:
           format: date-time
           type: string
         rates:
+          default: []
           description: Slots in each hour from the start. The last rate repeats, and 0 closes an hour.
           items:
             maximum: 200000
             minimum: 0
             type: integer
           maxItems: 1000
-          minItems: 1
           type: array
+        fcas:
+          default: {}
+          description: 'In place of `rates`: the rates of each FCA, whose slots are named after it.'
+          maxProperties: 20
+          patternProperties:
+            ^[^\x00-\x1f\x7f]+$:
+              items:
+                maximum: 200000
+                minimum: 0
+                type: integer
+              maxItems: 1000
+              minItems: 1
+              type: array
+          propertyNames:
+            maxLength: 100
+            minLength: 1
+          type: object
+        geography:
+          anyOf:
+          - $ref: '#/components/schemas/Geography'
+          - type: 'null'
+          default: null
         premium_price:
           default: 2
           exclusiveMinimum: 1
@@ -1731,7 +1850,6 @@ components:
       required:
       - start
       - end
-      - rates
       title: Plan
       type: object
     Plugin:
@@ -1940,7 +2058,7 @@ components:
       type: object
     Program:
       additionalProperties: false
-      description: A window, which includes its start and excludes its end, and the FCA's capacity in it.
+      description: A window, which includes its start and excludes its end, and the capacity in it of one FCA or of several.
       properties:
         start:
           format: date-time
@@ -1949,18 +2067,39 @@ components:
           format: date-time
           type: string
         rates:
+          default: []
           description: Slots in each hour from the start. The last rate repeats, and 0 closes an hour.
           items:
             maximum: 200000
             minimum: 0
             type: integer
           maxItems: 1000
-          minItems: 1
           type: array
+        fcas:
+          default: {}
+          description: 'In place of `rates`: the rates of each FCA, whose slots are named after it.'
+          maxProperties: 20
+          patternProperties:
+            ^[^\x00-\x1f\x7f]+$:
+              items:
+                maximum: 200000
+                minimum: 0
+                type: integer
+              maxItems: 1000
+              minItems: 1
+              type: array
+          propertyNames:
+            maxLength: 100
+            minLength: 1
+          type: object
+        geography:
+          anyOf:
+          - $ref: '#/components/schemas/Geography'
+          - type: 'null'
+          default: null
       required:
       - start
       - end
-      - rates
       title: Program
       type: object
     ProgramCancelled:
@@ -2219,7 +2358,62 @@ components:
           type: number
         avoids_fca:
           default: false
+          description: It goes around the whole program, and so needs no slot.
           type: boolean
+        fca:
+          anyOf:
+          - maxLength: 100
+            minLength: 1
+            pattern: ^[^\x00-\x1f\x7f]+$
+            type: string
+          - type: 'null'
+          default: null
+          description: The first of the program's FCAs that it crosses. Without it, that is the filed route's.
+        entry:
+          anyOf:
+          - format: date-time
+            type: string
+          - type: 'null'
+          default: null
+          description: When it enters there after a departure on time. Without it, that is the flight's own `entry`.
+        notice:
+          anyOf:
+          - maximum: 10080
+            minimum: 0
+            type: number
+          - type: 'null'
+          default: null
+          description: 'CTOP''s RMNT: how long before its departure a flight must be given this route, unless it is on it.
+            Live only.'
+        valid_from:
+          anyOf:
+          - format: date-time
+            type: string
+          - type: 'null'
+          default: null
+          description: The earliest departure on this route. For a flight with no `departure`, its `entry` stands in.
+        valid_until:
+          anyOf:
+          - format: date-time
+            type: string
+          - type: 'null'
+          default: null
+        via:
+          default: []
+          description: Its turning points between the airports. Only maps use them.
+          items:
+            items:
+            - maximum: 360
+              minimum: -360
+              type: number
+            - maximum: 90
+              minimum: -90
+              type: number
+            maxItems: 2
+            minItems: 2
+            type: array
+          maxItems: 20
+          type: array
       required:
       - route
       title: RouteOption
@@ -2230,7 +2424,7 @@ components:
       properties:
         fca:
           default: FCA
-          description: Slots are named after it.
+          description: Names the program, and its slots unless it has several FCAs.
           maxLength: 100
           minLength: 1
           pattern: ^[^\x00-\x1f\x7f]+$
@@ -2267,6 +2461,21 @@ components:
             maxLength: 100
             minLength: 1
           type: object
+        slots_by_fca:
+          default: {}
+          description: In place of `slots`, for several FCAs.
+          maxProperties: 20
+          patternProperties:
+            ^[^\x00-\x1f\x7f]+$:
+              items:
+                format: date-time
+                type: string
+              maxItems: 200000
+              type: array
+          propertyNames:
+            maxLength: 100
+            minLength: 1
+          type: object
       required:
       - flights
       title: Scenario
@@ -2286,6 +2495,16 @@ components:
           - format: date-time
             type: string
           - type: 'null'
+        fca_before:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+        fca_after:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
       required:
       - flight
       - before
@@ -2527,6 +2746,11 @@ components:
         slot:
           format: date-time
           type: string
+        fca:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
       required:
       - phase
       - flight

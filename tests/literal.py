@@ -12,6 +12,7 @@ from fairslot.allocation.lottery import Lottery
 from fairslot.allocation.slots import slot_times
 
 TOLERANCE = 1e-9
+SECOND = timedelta(seconds=1)
 
 
 def on_curve(curve, minutes):
@@ -26,14 +27,42 @@ def on_curve(curve, minutes):
     return points[-1][1] + slope * (minutes - points[-1][0])
 
 
-def full_list(flights, slots, preferences):
-    """One carrier's acceptable (flight id, slot number) pairs, best first."""
-    own = {flight.id: flight for flight in flights}
+def adjusted_delay(flight, cost, time, fca):
+    """In seconds, by the cheapest route to the slot; or None; and the most that the flight accepts."""
+    if not hasattr(cost, "options"):
+        usable = time >= flight.ready and fca in (None, flight.fca)
+        return ((time - flight.entry) // SECOND if usable else None), round(cost.max_delay * 60)
+    scheduled, delays, limits = flight.departure or flight.entry, [], [7 * 86_400]
+    ready = scheduled + (flight.ready - flight.entry)
+    cheapest = min((option.relative_cost for option in cost.options if not option.avoids_fca), default=0)
+    for option in cost.options:
+        leaves = (
+            max(ready, option.valid_from or ready)
+            if option.avoids_fca
+            else scheduled + (time - (option.entry or flight.entry))
+        )
+        extra = round(60 * (option.relative_cost - cheapest))
+        if max(ready, option.valid_from or ready) <= leaves <= (option.valid_until or leaves):
+            if option.avoids_fca:
+                limits.append(extra + (leaves - ready) // SECOND)
+            elif fca in (None, option.fca or flight.fca):
+                delays.append(extra + (leaves - scheduled) // SECOND)
+    return min(delays, default=None), min(limits)
+
+
+def full_list(flights, slots, preferences, fcas=None):
+    """One carrier's acceptable (flight id, slot number) pairs, best first. Any `fcas` are those of the slots."""
+    own, fcas = {flight.id: flight for flight in flights}, fcas or [None] * len(slots)
     listed = []
     for entry in preferences.ranking if preferences else ():
         for number, time in enumerate(slots):
             within = (entry.first or time) <= time <= (entry.last or time)
-            if entry.flight in own and within and time >= own[entry.flight].ready:
+            if (
+                entry.flight in own
+                and within
+                and time >= own[entry.flight].ready
+                and fcas[number] in (None, own[entry.flight].fca)
+            ):
                 listed.append((entry.flight, number))
 
     savings = []
@@ -41,10 +70,9 @@ def full_list(flights, slots, preferences):
         if flight := own.get(cost.flight):
             seats = (flight.seats or 0) if cost.seats is None else cost.seats
             price = 320 + seats if cost.cost_per_minute is None else 10 * Fraction(str(cost.cost_per_minute))
-            limit = round(cost.max_delay * 60)
             for number, time in enumerate(slots):
-                delay = (time - flight.entry) // timedelta(seconds=1)
-                if time >= flight.ready and delay <= limit:
+                delay, limit = adjusted_delay(flight, cost, time, fcas[number])
+                if delay is not None and delay <= limit:
                     saved = price * (max(limit - 900, 0) - max(delay - 900, 0))
                     if cost.curve:
                         saved = 600 * (
@@ -55,7 +83,12 @@ def full_list(flights, slots, preferences):
 
     named = set(preferences.flights if preferences else ())
     unnamed = sorted((f for f in flights if f.id not in named), key=lambda f: (f.entry, f.id))
-    listed += [(f.id, number) for number, time in enumerate(slots) for f in unnamed if time >= f.ready]
+    listed += [
+        (f.id, number)
+        for number, time in enumerate(slots)
+        for f in unnamed
+        if time >= f.ready and fcas[number] in (None, f.fca)
+    ]
     return list(dict.fromkeys(listed))
 
 
@@ -72,26 +105,42 @@ def pra(flights, slots):
 
 
 def _prepared(scenario):
-    """With the exempt flights placed. The result maps each flight that gets a slot to its time and the phase."""
-    slots = slot_times(scenario.program) if scenario.program else sorted(scenario.slots)
+    """With the exempt flights placed. The result maps each flight that gets a slot to its time, phase and any FCA."""
+    if scenario.fcas:
+        points = sorted((time, fca) for fca in scenario.fcas for time in slot_times(scenario.program, fca))
+    else:
+        points = [
+            (time, None) for time in (slot_times(scenario.program) if scenario.program else sorted(scenario.slots))
+        ]
+    slots, fcas = [time for time, _ in points], [fca for _, fca in points]
     flights = sorted(scenario.covered, key=lambda flight: (flight.entry, flight.id))
     carriers = sorted({flight.carrier for flight in flights})
     result, taken = {}, set()
 
     def give(pair, phase):
-        result[pair[0]] = slots[pair[1]], phase
+        result[pair[0]] = (slots[pair[1]], phase, *filter(None, [fcas[pair[1]]]))
         taken.add(pair[1])
 
     for flight in flights:
-        usable = [n for n, time in enumerate(slots) if n not in taken and time >= flight.ready]
+        usable = [
+            n
+            for n, time in enumerate(slots)
+            if n not in taken and time >= flight.ready and fcas[n] in (None, flight.fca)
+        ]
         if flight.exempt and not flight.cancelled and usable:
             give((flight.id, usable[0]), "exempt")
 
     claimants = [flight for flight in flights if not flight.exempt]
-    flight_shares, m = pra(claimants, [time for n, time in enumerate(slots) if n not in taken])
+    flight_shares, m = {}, 0
+    for fca in scenario.fcas or [None]:
+        filed = [flight for flight in claimants if fca in (None, flight.fca)]
+        shares, filled = pra(filed, [time for n, time in enumerate(slots) if n not in taken and fcas[n] == fca])
+        flight_shares, m = flight_shares | shares, m + filled
     budget = {c: math.fsum(flight_shares[f.id] for f in claimants if f.carrier == c) for c in carriers}
     lists = {
-        c: full_list([f for f in claimants if f.carrier == c and not f.cancelled], slots, scenario.preferences.get(c))
+        c: full_list(
+            [f for f in claimants if f.carrier == c and not f.cancelled], slots, scenario.preferences.get(c), fcas
+        )
         for c in carriers
     }
 

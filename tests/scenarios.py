@@ -1,9 +1,21 @@
 """Short ways to write flights and scenarios, and Hypothesis strategies for them. Times are minutes after 18:00."""
 
-from fairslot.properties.programs import START, at, flights, minutes, preferences, rarely, scenarios
+from fairslot.properties.programs import START, at, flights, minutes, preferences, rarely, routed_scenarios, scenarios
 from fairslot_schemas import Flight, Scenario
 
-__all__ = ["START", "at", "fleet", "flight", "flights", "minutes", "preferences", "rarely", "scenario", "scenarios"]
+__all__ = [
+    "START",
+    "at",
+    "fleet",
+    "flight",
+    "flights",
+    "minutes",
+    "preferences",
+    "rarely",
+    "routed_scenarios",
+    "scenario",
+    "scenarios",
+]
 
 
 def flight(name, minutes=0, **fields):

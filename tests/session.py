@@ -50,7 +50,9 @@ class Session:
         self.list([self.state.demand.flights[name].model_copy(update=fields)], "delta")
 
     def plan(self, rates, *, start=0, end=60, **terms):
-        return self.send(log.ProgramPlanned, plan=Plan(start=at(start), end=at(end), rates=rates, **terms))
+        """Rates by name are those of several FCAs."""
+        terms["fcas" if isinstance(rates, dict) else "rates"] = rates
+        return self.send(log.ProgramPlanned, plan=Plan(start=at(start), end=at(end), **terms))
 
     def submit(self, carrier, **preferences):
         return self.send(log.PreferencesSubmitted, carrier=carrier, preferences=preferences)

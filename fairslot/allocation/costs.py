@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
+from fairslot.allocation.routes import max_delay
 from fairslot_schemas import Flight, FlightCost, FlightRoutes
 
 GRACE_MINUTES = 15
@@ -21,7 +22,7 @@ def cost_per_minute(flight: Flight, cost: FlightCost | FlightRoutes) -> float:
 
 def pieces(flight: Flight, cost: FlightCost | FlightRoutes) -> Iterator[Piece]:
     """The straight parts of the cost, from no delay to the max delay. The first is that of no delay at all."""
-    limit, start, level, slope = cost.max_delay, 0.0, 0.0, 0.0
+    limit, start, level, slope = max_delay(flight, cost), 0.0, 0.0, 0.0
     yield 0, 0, 0, 0
     for (start, level), (end, top) in pairwise([(0.0, 0.0), *(cost.curve or [(GRACE_MINUTES, 0)])]):
         if start < min(end, limit):
@@ -32,7 +33,8 @@ def pieces(flight: Flight, cost: FlightCost | FlightRoutes) -> Iterator[Piece]:
 
 
 def delay_cost(flight: Flight, cost: FlightCost | FlightRoutes, delay: float | None) -> float:
-    """Of so many minutes. It rises no further past the max delay, and a flight with no slot (None) costs that most."""
-    minutes = max(cost.max_delay if delay is None else min(delay, cost.max_delay), 0)
+    """Of so many adjusted minutes. It stops rising at the max delay, and a flight with no slot (None) costs that."""
+    limit = max_delay(flight, cost)
+    minutes = max(limit if delay is None else min(delay, limit), 0)
     start, _, level, slope = next(piece for piece in pieces(flight, cost) if minutes <= piece[1])
     return level + slope * (minutes - start)

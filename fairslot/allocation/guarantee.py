@@ -67,7 +67,8 @@ class _Chains:
         self._unreachable: set[int] = set()
 
     def _loss(self, slot: int) -> tuple[float, int]:
-        left = self._problem.limits[self.holders[slot][0]] - self._problem.times[slot]
+        problem, (flight, _) = self._problem, self.holders[slot]
+        left = problem.limits[flight] - problem.times[slot] - problem.detour(flight, slot)
         return min(max(left, 0), 60 * MAX_MINUTES), slot
 
     def add(self, ends: Iterable[int] = (), donors: Iterable[int] = ()) -> bool:
@@ -102,7 +103,10 @@ class _Chains:
                 seen_from[node] = delay + time
                 for option in tree[node]:
                     if (held := slot_of[option[2]]) is not None:
-                        moved = delay + max(time - times[held], 0)
+                        later = time - times[held]
+                        if option[2] in problem.ways:
+                            later += problem.detour(option[2], slot) - problem.detour(option[2], held)
+                        moved = delay + max(later, 0)
                         if held in movable and moved < delays.get(held, inf):
                             delays[held] = moved
                             heappush(heap, (moved, length + 1, held, slot, NOWHERE))

@@ -52,15 +52,14 @@ class Placements:
     def best_pair(self, carrier: int) -> tuple[int, int] | None:
         """The waiting flight and the free slot that the carrier ranks highest, if it accepts any."""
         if carrier not in self._pairs:
-            self._pairs[carrier] = FreePairs(self.problem.options[carrier])
+            self._pairs[carrier] = FreePairs(self.problem, carrier)
         return self._pairs[carrier].best(self)
 
     def first_free(self, flight: int) -> int | None:
-        """The earliest free slot that the flight accepts, if there is one."""
-        for stretch in self.problem.accepted(flight):
-            if (slot := self.free.first_from(stretch.start)) in stretch:
-                return slot
-        return None
+        """Of the free slots that the flight accepts, the one of least adjusted delay, and then the earliest."""
+        problem = self.problem
+        free = [slot for first, last in problem.stretches[flight] if (slot := self.free.first_from(first)) <= last]
+        return min(free, key=lambda slot: (problem.delay(flight, slot), problem.times[slot], slot), default=None)
 
     def value(self, carrier: int) -> float:
         """How much of its share the carrier has received."""

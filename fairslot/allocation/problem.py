@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from datetime import datetime
 from functools import cached_property
@@ -12,9 +12,11 @@ from operator import attrgetter, itemgetter
 from typing import Self
 
 from fairslot.allocation.intervals import AcceptedInterval, accepted_intervals
+from fairslot.allocation.routes import Route, Way, filed_fca, filed_route, max_delay, way_to, ways
 from fairslot.allocation.shares import pra_shares
-from fairslot.allocation.slots import FreeSlots, slot_times, slot_timestamps
-from fairslot_schemas import Scenario, Shares
+from fairslot.allocation.slots import FreeSlots, slot_names, slot_times, slot_timestamps
+from fairslot_schemas import FlightRoutes, Scenario, Shares
+from fairslot_schemas.allocation import Phase
 
 Option = tuple[float, float, int, int, float, float]
 """(rank, tie, flight, last slot, slope, deadline): an `AcceptedInterval` in slot numbers, ordered for a heap."""
@@ -23,19 +25,24 @@ Option = tuple[float, float, int, int, float, float]
 class Problem:
     """Flights, carriers and slots go by their numbers in `flights`, `carriers` and `slots`.
 
-    Those are in order of id, code and time, whatever order they came in. A method may also read `scenario`,
-    `contenders`, `carrier_of`, `shares` and `accepted`, and changes nothing: one problem serves many draws.
+    Flights are in order of id and carriers of code, whatever order they came in. Slots are in order of time, one FCA
+    after another. A method changes nothing here, as one problem serves many draws.
     """
 
     def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
+        self.scenario, self.several = scenario, bool(scenario.fcas)
         self.flights = tuple(sorted(scenario.covered, key=attrgetter("id")))
-        program = scenario.program
-        self.times = slot_timestamps(program) if program else [slot.timestamp() for slot in self.slots]
+        self.times: list[float] = []
+        self.spans: dict[str, range] = {}
+        """The slots of each FCA."""
+        for fca in scenario.fcas or [""]:
+            program, first = scenario.program, len(self.times)
+            self.times += slot_timestamps(program, fca) if program else map(datetime.timestamp, self._listed(fca))
+            self.spans[fca] = range(first, len(self.times))
 
         self.ids: list[str] = []
         self.entries: list[float] = []
-        self.claimants: list[int] = []
+        claimants: list[int] = []
         contenders: list[int] = []
         exempt: list[int] = []
         codes = []
@@ -45,7 +52,7 @@ class Problem:
             self.entries.append(flight.entry.timestamp())
             codes.append(flight.carrier)
             if not flight.exempt:
-                self.claimants.append(number)
+                claimants.append(number)
             if not flight.cancelled:
                 (exempt if flight.exempt else contenders).append(number)
 
@@ -56,16 +63,18 @@ class Problem:
         self.carrier_of = tuple(map(numbers.__getitem__, codes))
         self.exempt_slots = self.first_come_first_served(exempt, FreeSlots(len(self.times)))
 
-        gone = set(self.exempt_slots.values())
-        shares, self.fillable = pra_shares(
-            [self.entries[flight] for flight in self.claimants],
-            [time for slot, time in enumerate(self.times) if slot not in gone],
-        )
+        gone, self.fillable = set(self.exempt_slots.values()), 0
         self.flight_shares = [0.0] * len(self.flights)
         by_carrier: list[list[float]] = [[] for _ in self.carriers]
-        for number, share in zip(self.claimants, shares, strict=True):
-            self.flight_shares[number] = share
-            by_carrier[self.carrier_of[number]].append(share)
+        for fca, span in self.spans.items():
+            filed = [number for number in claimants if self.flights[number].fca == fca] if fca else claimants
+            shares, fillable = pra_shares(
+                [self.entries[flight] for flight in filed], [self.times[slot] for slot in span if slot not in gone]
+            )
+            self.fillable += fillable
+            for number, share in zip(filed, shares, strict=True):
+                self.flight_shares[number] = share
+                by_carrier[self.carrier_of[number]].append(share)
         # The built-in sum rounds differently from Python 3.12 on; fsum is exact on all.
         self.shares = tuple(map(fsum, by_carrier))
         """What each carrier is owed, in slots."""
@@ -79,12 +88,30 @@ class Problem:
     def accepted(self, flight: int) -> list[range]:
         """The slots that a contender can make and its carrier has not turned down, as stretches in order."""
         stretches: list[range] = []
-        for first, last in sorted(self._stretches[flight]):
+        for first, last in sorted(self.stretches[flight]):
             if stretches and first <= stretches[-1].stop:
                 stretches[-1] = range(stretches[-1].start, max(stretches[-1].stop, last + 1))
             else:
                 stretches.append(range(first, last + 1))
         return stretches
+
+    def delay(self, flight: int, slot: int) -> float:
+        """The pair's adjusted delay: minutes on the ground, plus what its route costs above the flight's cheapest."""
+        return (self.times[slot] + self.detour(flight, slot) - self.entries[flight]) / 60
+
+    def detour(self, flight: int, slot: int) -> float:
+        way = self.way(flight, slot)
+        return way.detour if way else 0
+
+    def way(self, flight: int, slot: int) -> Way | None:
+        """The cheapest by which a flight that has options can make the slot."""
+        return way_to(self.ways[flight], self.fcas[slot], self.times[slot]) if flight in self.ways else None
+
+    def route(self, flight: int, slot: int, phase: Phase) -> Route | None:
+        if flight not in self.ways:
+            return None
+        way = None if phase == "schedule" else self.way(flight, slot)
+        return way.route if way else filed_route(self._routes[self.ids[flight]])
 
     def fair_shares(self) -> Shares:
         return Shares(
@@ -93,20 +120,64 @@ class Problem:
         )
 
     def first_come_first_served(self, flights: Iterable[int], free: FreeSlots) -> dict[int, int]:
-        """In order of entry, and of `flights` among equals, each takes the first free slot that it can use."""
+        """In order of entry, and of `flights` among equals, each takes the first free slot on its filed route."""
         taken = {}
         for flight in sorted(flights, key=self.entries.__getitem__):
-            slot = free.first_from(bisect_left(self.slots, self.flights[flight].ready))
-            if slot < len(self.slots):
+            span = self.spans[filed_fca(self.flights[flight], self.several)]
+            slot = free.first_from(bisect_left(self.slots, self.flights[flight].ready, span.start, span.stop))
+            if slot < span.stop:
                 free.take(slot)
                 taken[flight] = slot
         return taken
+
+    def _listed(self, fca: str) -> list[datetime]:
+        return sorted(self.scenario.slots_by_fca[fca] if fca else self.scenario.slots or ())
 
     @cached_property
     def slots(self) -> tuple[datetime, ...]:
         """`times` are the same in seconds since 1970."""
         program = self.scenario.program
-        return tuple(slot_times(program) if program else sorted(self.scenario.slots or ()))
+        return tuple(chain.from_iterable(slot_times(program, f) if program else self._listed(f) for f in self.spans))
+
+    @cached_property
+    def fcas(self) -> tuple[str, ...]:
+        """Of each slot. It is empty text where there is only one."""
+        return tuple(chain.from_iterable([fca] * len(span) for fca, span in self.spans.items()))
+
+    @cached_property
+    def in_time_order(self) -> Sequence[int]:
+        """The slots, those of one time in order of FCA."""
+        slots = range(len(self.times))
+        return sorted(slots, key=self.times.__getitem__) if self.several else slots
+
+    @cached_property
+    def slot_names(self) -> list[str]:
+        names = (
+            slot_names(f or self.scenario.fca, self.slots[span.start : span.stop]) for f, span in self.spans.items()
+        )
+        return list(chain.from_iterable(names))
+
+    @cached_property
+    def ways(self) -> dict[int, list[Way]]:
+        """Of the flights whose assignments name a route."""
+        routes = self._routes
+        named = enumerate(self.flights) if routes else ()
+        return {n: ways(flight, routes[flight.id], self.several) for n, flight in named if flight.id in routes}
+
+    @cached_property
+    def _routes(self) -> dict[str, FlightRoutes]:
+        submitted = self.scenario.preferences
+        owners = (
+            dict(zip(self.ids, self.flights, strict=True)) if any(given.routes for given in submitted.values()) else {}
+        )
+        return {
+            routes.flight: routes
+            for code, given in submitted.items()
+            for routes in given.routes
+            if routes.flight in owners
+            and owners[routes.flight].carrier == code
+            and (self.several or not routes.is_plain)
+        }
 
     @cached_property
     def fleet_sizes(self) -> Counter[int]:
@@ -125,10 +196,12 @@ class Problem:
         In tuples, which the garbage collector soon stops tracking. Lists slow a large program by a third.
         """
         options, times = [], self.times
+        bounds = {fca: (span.start, span.stop) for fca, span in self.spans.items()}
         for numbers, intervals in self.intervals():
             by_first = defaultdict(list)
-            for name, earliest, latest, rank, tie, slope, deadline in intervals:
-                first, last = bisect_left(times, earliest), bisect_right(times, latest) - 1
+            for name, earliest, latest, rank, tie, slope, deadline, fca in intervals:
+                low, high = bounds[fca]
+                first, last = bisect_left(times, earliest, low, high), bisect_right(times, latest, low, high) - 1
                 if first <= last:
                     by_first[first].append((rank, tie, numbers[name], last, slope, deadline))
             options.append({first: tuple(sorted(queue)) for first, queue in by_first.items()})
@@ -141,16 +214,18 @@ class Problem:
             fleets[self.carrier_of[number]][self.ids[number]] = number
         for code, numbers in zip(self.carriers, fleets, strict=True):
             fleet = {name: self.flights[number] for name, number in numbers.items()}
-            yield numbers, accepted_intervals(fleet, self.scenario.preferences.get(code))
+            yield numbers, accepted_intervals(fleet, self.scenario.preferences.get(code), self.several)
 
     @cached_property
     def limits(self) -> list[float]:
-        """For each contender, the latest time that it accepts, which may be past the last slot."""
+        """For each contender, the latest time that it accepts, which may be past the last slot, and with no detour."""
         limits = [-inf] * len(self.flights)
         for numbers, intervals in self.intervals():
             for interval in intervals:
                 number = numbers[interval[0]]
                 limits[number] = max(limits[number], interval[2])
+        for number in self.ways:
+            limits[number] = self.entries[number] + 60 * max_delay(self.flights[number], self._routes[self.ids[number]])
         return limits
 
     @cached_property
@@ -164,6 +239,8 @@ class Problem:
         flight_of, last_of = itemgetter(2), itemgetter(3)
         for last, ending in groupby(sorted(chain.from_iterable(beginning), key=last_of), last_of):
             ended[last + 1] = tuple(map(flight_of, ending))
+        for span in self.spans.values():
+            ended[span.stop] = ()  # That slot is the next FCA's.
         return ended[:-1], beginning
 
     @cached_property
@@ -184,7 +261,7 @@ class Problem:
         return [tuple(nodes.pop(node, ())) for node in range(2 * count)]
 
     @cached_property
-    def _stretches(self) -> list[tuple[tuple[int, int], ...]]:
+    def stretches(self) -> list[tuple[tuple[int, int], ...]]:
         """For each flight, the first and last slot of each of its options."""
         stretches: list[tuple[tuple[int, int], ...]] = [()] * len(self.flights)
         several: dict[int, list[tuple[int, int]]] = defaultdict(list)

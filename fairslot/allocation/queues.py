@@ -7,11 +7,12 @@ only the top of the heap ever needs to be brought up to date.
 from __future__ import annotations
 
 from bisect import insort
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from heapq import heapify, heappop, heappush, heapreplace
-from typing import TYPE_CHECKING
+from itertools import groupby
+from typing import TYPE_CHECKING, NamedTuple
 
-from fairslot.allocation.problem import Option
+from fairslot.allocation.problem import Option, Problem
 from fairslot.allocation.tournament import Tournament
 from fairslot_schemas.allocation import Phase
 
@@ -70,30 +71,30 @@ class FreePairs:
     queue joins the next free slot's, so that a queue of many flights costs no more than one.
     """
 
-    def __init__(self, options: Mapping[int, Sequence[Option]]) -> None:
-        self._queues = dict(options)
-        self._heads = [(queue[0][0], slot) for slot, queue in self._queues.items()]
+    def __init__(self, problem: Problem, carrier: int) -> None:
+        self._queues: dict[int, Sequence[Option]] = dict(problem.options[carrier])
+        self._heads = [(queue[0][0], problem.times[slot], slot) for slot, queue in self._queues.items()]
         heapify(self._heads)
 
     def best(self, placements: Placements) -> tuple[int, int] | None:
         """The flight and the slot."""
-        heads, end = self._heads, len(placements.problem.times)
+        heads, problem = self._heads, placements.problem
         while heads:
-            rank, slot = heads[0]
+            rank, _, slot = heads[0]
             free = placements.free.first_from(slot)
-            queue = self._move(slot, free, end)
+            queue = self._move(slot, free, problem.spans[problem.fcas[slot]].stop)
             option = _best(queue, free, placements) if queue else None
             if option is None:
                 heappop(heads)
             elif (option[0], free) == (rank, slot):
                 return option[2], slot
             else:
-                heapreplace(heads, (option[0], free))
+                heapreplace(heads, (option[0], problem.times[free], free))
         return None
 
     def _move(self, slot: int, free: int, end: int) -> list[Option] | None:
         queue = self._take(slot)
-        if not queue or free == end:
+        if not queue or free >= end:
             return None
         if smaller := self._take(free):
             if len(smaller) > len(queue):
@@ -109,47 +110,61 @@ class FreePairs:
         return queue if isinstance(queue, list) else list(queue)
 
 
+class _Open(NamedTuple):
+    """The options that cover a sweep's present slot at one FCA."""
+
+    queues: list[list[Option]]
+    of_carrier: list[int]
+    of_flight: list[int]
+    accepting: list[int]
+
+
 class Sweep:
     """Which carriers accept this slot, and with which flight? Goes over the free slots, earliest first."""
 
     def __init__(self, placements: Placements, turns: list[int]) -> None:
         """`turns` says how many slots each carrier may take, and is counted down."""
         self._placements, self._turns = placements, turns
-        self._queues: list[list[Option]] = [[] for _ in turns]
-        self._open_of_carrier = [0] * len(turns)
-        self._open_of_flight = [0] * len(placements.slot_of)
-        self._accepting: list[int] = []
+        self._open = {
+            fca: _Open([[] for _ in turns], [0] * len(turns), [0] * len(placements.slot_of), [])
+            for fca in placements.problem.spans
+        }
 
     def __iter__(self) -> Iterator[tuple[int, list[int]]]:
         """Each free slot that some carrier with a turn left accepts, with those carriers in order."""
-        placements, turns, queues, accepting = self._placements, self._turns, self._queues, self._accepting
-        of_carrier, of_flight = self._open_of_carrier, self._open_of_flight
-        slot_of, holders, carrier_of = placements.slot_of, placements.holders, placements.problem.carrier_of
-        for slot, (ended, beginning) in enumerate(zip(*placements.problem.options_by_slot, strict=True)):
-            for flight in ended:
-                if of_flight[flight] and turns[carrier := carrier_of[flight]]:
-                    of_flight[flight] -= 1
-                    of_carrier[carrier] -= 1
-                    if not of_carrier[carrier]:
-                        accepting.remove(carrier)
-            for option in beginning:
-                if slot_of[flight := option[2]] is None and turns[carrier := carrier_of[flight]]:
-                    if not of_carrier[carrier]:
-                        insort(accepting, carrier)
-                    of_flight[flight] += 1
-                    of_carrier[carrier] += 1
-                    heappush(queues[carrier], option)
-            if accepting and slot not in holders:
-                yield slot, accepting
+        problem, turns = self._placements.problem, self._turns
+        slot_of, holders, carrier_of = self._placements.slot_of, self._placements.holders, problem.carrier_of
+        ended, beginning = problem.options_by_slot
+        for fca, slots in groupby(problem.in_time_order, problem.fcas.__getitem__):
+            queues, of_carrier, of_flight, accepting = self._open[fca]
+            for slot in slots:
+                for flight in ended[slot]:
+                    if of_flight[flight] and turns[carrier := carrier_of[flight]]:
+                        of_flight[flight] -= 1
+                        of_carrier[carrier] -= 1
+                        if not of_carrier[carrier]:
+                            accepting.remove(carrier)
+                for option in beginning[slot]:
+                    if slot_of[flight := option[2]] is None and turns[carrier := carrier_of[flight]]:
+                        if not of_carrier[carrier]:
+                            insort(accepting, carrier)
+                        of_flight[flight] += 1
+                        of_carrier[carrier] += 1
+                        heappush(queues[carrier], option)
+                if accepting and slot not in holders:
+                    yield slot, accepting
 
     def give(self, carrier: int, slot: int, phase: Phase) -> None:
         """The carrier takes the current slot with its highest-ranked flight that accepts it."""
-        option = _best(self._queues[carrier], slot, self._placements)
+        placements = self._placements
+        option = _best(self._open[placements.problem.fcas[slot]].queues[carrier], slot, placements)
         assert option is not None
         flight = option[2]
-        self._placements.give(flight, slot, phase)
+        placements.give(flight, slot, phase)
         self._turns[carrier] -= 1
-        self._open_of_carrier[carrier] -= self._open_of_flight[flight]
-        self._open_of_flight[flight] = 0
-        if not (self._turns[carrier] and self._open_of_carrier[carrier]):
-            self._accepting.remove(carrier)
+        for _, of_carrier, of_flight, accepting in self._open.values():
+            if of_carrier[carrier]:
+                of_carrier[carrier] -= of_flight[flight]
+                of_flight[flight] = 0
+                if not (self._turns[carrier] and of_carrier[carrier]):
+                    accepting.remove(carrier)

@@ -10,20 +10,25 @@ from fairslot_schemas import Program
 _SECOND = timedelta(seconds=1)
 
 
-def slot_times(program: Program) -> list[datetime]:
+def slot_times(program: Program, fca: str = "") -> list[datetime]:
     start = program.start
-    return [start + _SECOND * seconds for seconds in _seconds_from_start(program)]
+    return [start + _SECOND * seconds for seconds in _seconds_from_start(program, fca)]
 
 
-def slot_timestamps(program: Program) -> list[float]:
+def times_by_fca(program: Program) -> dict[str, list[datetime]]:
+    return {fca: slot_times(program, fca) for fca in program.rates_by_fca}
+
+
+def slot_timestamps(program: Program, fca: str = "") -> list[float]:
     """The `timestamp()` of each slot time, to the last bit, without the cost of making the times."""
     start = (program.start - datetime.fromtimestamp(0, UTC)) // timedelta(microseconds=1)
-    return [(start + 1_000_000 * seconds) / 1_000_000 for seconds in _seconds_from_start(program)]
+    return [(start + 1_000_000 * seconds) / 1_000_000 for seconds in _seconds_from_start(program, fca)]
 
 
-def _seconds_from_start(program: Program) -> list[int]:
+def _seconds_from_start(program: Program, fca: str) -> list[int]:
     """A rate of r puts its hour's slots at floor(k * 3600 / r) seconds, for k from 0 to r - 1."""
-    seconds = [3600 * hour + k * 3600 // rate for hour, rate in enumerate(program.hourly_rates) for k in range(rate)]
+    rates = program.hourly_rates_at(fca)
+    seconds = [3600 * hour + k * 3600 // rate for hour, rate in enumerate(rates) for k in range(rate)]
     return seconds[: bisect_left(seconds, (program.end - program.start) / _SECOND)]
 
 

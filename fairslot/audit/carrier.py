@@ -84,7 +84,7 @@ def _weigh(evidence: _Evidence, receipts: Iterable[KeptReceipt] | None, commitme
 
 def _preference_faults(evidence: _Evidence, lineage: Lineage, own: OwnPreferences) -> Iterator[str]:
     for each in (*evidence.ancestors, evidence.transcript):
-        yield from own.draw_faults(each.revision, {flight.id for flight in each.flights}, each.preferences)
+        yield from own.draw_faults(each.revision, {flight.id: flight for flight in each.flights}, each.preferences)
     yield from own.submission_faults(lineage.activity)
     yield from own.in_force_faults(evidence.in_force)
 

@@ -1,10 +1,11 @@
 """Compares what was used in a carrier's name with what its receipts say that it sent."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from fairslot.audit.provenance import digest
 from fairslot.audit.remarks import counted, listed, name_submission
-from fairslot_schemas import Preferences
+from fairslot.negotiation.routing import timeless
+from fairslot_schemas import Flight, Preferences
 from fairslot_schemas.audit import Activity, KeptReceipt
 
 
@@ -18,7 +19,7 @@ class OwnPreferences:
         self.tokens = {each.receipt.token for each in self.kept if each.receipt.token}
         self.numbers = {each.receipt.number for each in self.kept}
 
-    def draw_faults(self, revision: int, flights: Collection[str], used: Preferences | None) -> Iterator[str]:
+    def draw_faults(self, revision: int, flights: Mapping[str, Flight], used: Preferences | None) -> Iterator[str]:
         """A draw's inputs have only the entries for `flights`, which are the carrier's that were in it."""
         before = [each for each in self.kept if (each.receipt.revision or 0) < revision]
         sent = before[-1].preferences if before else None
@@ -59,6 +60,7 @@ class OwnPreferences:
         return [number for number in range(1, last) if number not in self.numbers]
 
 
-def _about(preferences: Preferences | None, flights: Collection[str]) -> tuple[object, ...]:
+def _about(preferences: Preferences | None, flights: Mapping[str, Flight]) -> tuple[object, ...]:
     given = preferences or Preferences()
-    return given.policy, *(entry for entry in (*given.ranking, *given.priced) if entry.flight in flights)
+    routes = (timeless(each, flights[each.flight]) for each in given.routes if each.flight in flights)
+    return given.policy, *(entry for entry in (*given.ranking, *given.costs) if entry.flight in flights), *routes

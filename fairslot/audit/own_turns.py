@@ -76,15 +76,17 @@ def _count_faults(transcript: Transcript, quota: float) -> Iterator[str]:
 
 def _intervals(transcript: Transcript) -> list[AcceptedInterval]:
     contenders = {flight.id: flight for flight in transcript.flights if not (flight.exempt or flight.cancelled)}
-    return list(accepted_intervals(contenders, transcript.preferences))
+    several = any(turn.fca for turn in transcript.turns) or any(shift.fca_after for shift in transcript.shifts)
+    return list(accepted_intervals(contenders, transcript.preferences, several))
 
 
 def _limit_faults(transcript: Transcript) -> Iterator[str]:
-    given = {turn.flight: turn.slot for turn in transcript.turns if turn.phase not in ("exempt", "schedule")}
-    for slots in (given, {shift.flight: shift.after for shift in transcript.shifts if shift.after}):
-        accepted = (i[0] for i in _intervals(transcript) if i[0] in slots and standing(i, slots[i[0]].timestamp()))
+    given = {t.flight: (t.slot, t.fca or "") for t in transcript.turns if t.phase not in ("exempt", "schedule")}
+    for slots in (given, {s.flight: (s.after, s.fca_after or "") for s in transcript.shifts if s.after}):
+        asked = ((each, *slots[each[0]]) for each in _intervals(transcript) if each[0] in slots)
+        accepted = {each[0] for each, time, fca in asked if standing(each, time.timestamp(), fca)}
         for flight in sorted(slots.keys() - accepted):
-            yield f"{flight} was given the slot at {slots[flight]:%H:%M:%S}Z, which it does not accept"
+            yield f"{flight} was given the slot at {slots[flight][0]:%H:%M:%S}Z, which it does not accept"
 
 
 def _shift_faults(transcript: Transcript) -> Iterator[str]:
@@ -110,7 +112,9 @@ def _choice_faults(transcript: Transcript) -> Iterator[str]:
             placed = placed - {shift.flight for shift in shifts} | {shift.flight for shift in shifts if shift.after}
             shifts = ()
         if turn.phase != "exempt":
-            waiting = (standing(each, turn.slot.timestamp()) for each in intervals if each[0] not in placed)
+            waiting = (
+                standing(each, turn.slot.timestamp(), turn.fca or "") for each in intervals if each[0] not in placed
+            )
             best = min(filter(None, waiting), default=None)
             if best is None or best[-1] != turn.flight:
                 yield f"the slot at {turn.slot:%H:%M:%S}Z went to {turn.flight}, not to the highest-ranked flight"

@@ -57,7 +57,7 @@ class Review:
         if lineage and record.draw and record.reason != "proposal":
             inputs = record.draw.inputs
             for carrier, own in self._owners(lineage).items():
-                flights = {flight.id for flight in inputs.flights if flight.carrier == carrier}
+                flights = {flight.id: flight for flight in inputs.flights if flight.carrier == carrier}
                 yield from own.draw_faults(record.revision, flights, inputs.preferences.get(carrier))
 
     def _sum_up(self, provenance: Provenance, *, ended: bool) -> None:

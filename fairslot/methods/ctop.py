@@ -9,7 +9,13 @@ from fairslot.methods.interface import Method
 def ctop(problem: Problem, lottery: Lottery) -> Placements:
     """The FAA's with route options: in order of entry, each flight takes its cheapest free slot, or goes around."""
     placements = Placements(problem)
-    for flight in sorted(problem.contenders, key=problem.entries.__getitem__):
+
+    def earliest_entry(flight: int) -> float:
+        """Into any of the FCAs, by any of its options."""
+        offsets = (way.route.offset.total_seconds() for way in problem.ways.get(flight, ()) if way.route)
+        return problem.entries[flight] + min(offsets, default=0)
+
+    for flight in sorted(problem.contenders, key=earliest_entry):
         if (slot := placements.first_free(flight)) is not None:
             placements.give(flight, slot, "option")
     return placements

@@ -3,11 +3,13 @@
 from collections import defaultdict
 from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 from heapq import heapify, heappop, heappush
 
 from fairslot.allocation.compression import sweep
 from fairslot.negotiation.filling import fill
 from fairslot.negotiation.prices import balance, reprice
+from fairslot.negotiation.state import Slot
 from fairslot.negotiation.surplus import Surplus, end_surplus_slots
 from fairslot.negotiation.working_copy import WorkingCopy
 
@@ -66,7 +68,8 @@ class _Slots:
         return ownership.carrier if ownership else None
 
     def line(self, flights: Sequence[str], settled: Container[str]) -> Callable[[int], str | None]:
-        return _Line(self.working, flights, settled).next_to_use
+        at_fca = cache(partial(_Line, self.working, flights, settled))
+        return lambda place: at_fca(self.working.slots[place].fca).next_to_use(place)
 
     def move_up(self, flight: str, place: int, *, own: bool) -> None:
         working = self.working
@@ -76,36 +79,42 @@ class _Slots:
             working.assign(flight, place, reason)
         else:
             left, opened = working.place_of[flight], working.slots[place].ownership
-            working.put(place, working.slots[left].ownership)
+            ownership = working.slots[left].ownership
+            assert ownership
+            working.move(place, ownership)
             working.put(left, opened)
             working.reasons[flight] = "compression moved it up into a slot that would have gone unused"
 
 
 class _Line:
-    """Flights in the order of their turns, asked about ever later slots. One that says no rests until it might not."""
+    """Flights in the order of their turns, asked about one FCA's slots in turn. One that says no rests a while."""
 
-    def __init__(self, working: WorkingCopy, flights: Sequence[str], settled: Container[str]) -> None:
+    def __init__(self, working: WorkingCopy, flights: Sequence[str], settled: Container[str], fca: str) -> None:
         self._working, self._flights, self._settled = working, flights, settled
-        self._resting = [(working.earliest(flight).timestamp(), turn) for turn, flight in enumerate(flights)]
+        earliest = (working.earliest_at(flight, fca) for flight in flights)
+        self._resting = [(time.timestamp(), turn) for turn, time in enumerate(earliest) if time]
         self._ready: list[int] = []
         heapify(self._resting)
 
     def next_to_use(self, place: int) -> str | None:
-        time, resting, ready = self._working.slots[place].time.timestamp(), self._resting, self._ready
+        slot, resting, ready = self._working.slots[place], self._resting, self._ready
+        time = slot.time.timestamp()
         while resting and resting[0][0] <= time:
             heappush(ready, heappop(resting)[1])
         while ready:
             if (flight := self._flights[ready[0]]) not in self._settled:
-                if _gains(self._working, flight, time):
+                if _gains(self._working, flight, slot):
                     return flight
-                heappush(resting, (self._working.preferences_of(flight).next_change(time), ready[0]))
+                heappush(resting, (self._working.preferences_of(flight, slot.fca).next_change(time), ready[0]))
             heappop(ready)
         return None
 
 
-def _gains(working: WorkingCopy, flight: str, time: float) -> bool:
-    preferences, current = working.preferences_of(flight), working.time_of(flight)
-    if (offered := preferences.standing(time)) is None:
-        return current is not None and preferences.last < time
-    held = preferences.standing(current.timestamp()) if current else None
-    return held is None or offered < held
+def _gains(working: WorkingCopy, flight: str, slot: Slot) -> bool:
+    """To be earlier is reason enough on the same route. A change of FCA must save something."""
+    current = working.slot_of(flight)
+    stays = current is not None and current.fca == slot.fca
+    if (offered := working.standing(flight, slot.point)) is None:
+        return stays and working.is_past_its_list(flight, slot.point) and working.can_make(flight, slot.point)
+    held = working.standing(flight, current.point) if current else None
+    return held is None or (offered < held if stays else offered[0] < held[0])

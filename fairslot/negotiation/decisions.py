@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from fairslot.negotiation import views
 from fairslot.negotiation.compression import run_compression
-from fairslot.negotiation.demand import Demand, observe, receive
+from fairslot.negotiation.demand import Demand, amends, misfit, observe, receive, unmetered
 from fairslot.negotiation.drawing import first_draw, redraw
 from fairslot.negotiation.limits import limits_of
 from fairslot.negotiation.list_changes import follow
@@ -19,10 +19,10 @@ from fairslot.negotiation.substitution import hold, substitute, withdraw
 from fairslot.negotiation.surplus import end_surplus_slots
 from fairslot.negotiation.trades import bears_on_offers, clear_offers, drop_lapsed_offers, make_offer, retract_offer
 from fairslot.negotiation.working_copy import WorkingCopy
-from fairslot_schemas import log
+from fairslot_schemas import Preferences, log
 from fairslot_schemas.positions import Draw, Reason, RevealedSeed
 from fairslot_schemas.requests import Plan, Trigger
-from fairslot_schemas.scenario import misnamed_flights
+from fairslot_schemas.scenario import submission_fault
 from fairslot_schemas.views import Receipt
 
 
@@ -55,6 +55,11 @@ def _follow(state: Negotiation, event: log.FlightsListed) -> Outcome:
     if demand is None:
         return Outcome(state)
     outcome = Outcome(replace(state, demand=demand), passed_over=passed_over)
+    if demand.plan and not passed_over and (strays := unmetered(demand.plan, event.flights)):
+        outcome.passed_over = (
+            f"the list was used, but the program on {event.fca!r} leaves out {len(strays):,} of its flights, such as "
+            f"{strays[0].id!r}, whose `fca` is not one of {', '.join(sorted(demand.plan.fcas))}"
+        )
     if in_force := state.in_force:
         changed = replaced(state.demand.flights, demand.flights)
         working, listed = WorkingCopy(outcome.state, in_force, event), outcome.state.listed(in_force.plan, changed)
@@ -76,7 +81,9 @@ def _grant(outcome: Outcome, event: log.Request, old_plan: Plan | None) -> None:
         case log.ProgramPlanned(plan=plan):
             if over := limits_of(event).on_plan(plan, old_plan):
                 raise RefusalError("too-large", over)
-            if not (old_plan and old_plan.start < plan.end and plan.start < old_plan.end):
+            if fault := misfit(plan, old_plan):
+                raise RefusalError("conflict", fault)
+            if not amends(plan, old_plan):
                 _close(outcome, event, "the next program on the FCA has opened")
                 outcome.state = replace(outcome.state, program=LiveProgram(secret=event.entropy), history=())
             outcome.answer = views.status(outcome.state)
@@ -114,6 +121,12 @@ def require_plan(state: Negotiation) -> Plan:
     require_program(state)
     assert state.demand.plan, "a program opens and ends with its plan"
     return state.demand.plan
+
+
+def fault_in(state: Negotiation, carrier: str, given: Preferences) -> str:
+    """What in a submission does not fit the flights and the FCAs; empty if all does."""
+    plan = state.demand.plan
+    return submission_fault(carrier, given, state.known_flights, (plan and plan.fcas) or [state.demand.fca])
 
 
 def require_allocation(state: Negotiation) -> AllocationInForce:
@@ -187,7 +200,7 @@ def _submit(outcome: Outcome, event: log.PreferencesSubmitted) -> None:
     state = outcome.state
     program = require_program(state)
     flights = state.known_flights
-    if fault := misnamed_flights(event.carrier, event.preferences.flights, flights):
+    if fault := fault_in(state, event.carrier, event.preferences):
         raise RefusalError("invalid", fault)
     if over := limits_of(event).on_submission(event.carrier, event.preferences, program.preferences, flights.values()):
         raise RefusalError("too-large", over)

@@ -4,6 +4,7 @@ The flights in force are those of the newest full list, with every delta issued 
 whole, so only the last to name each flight counts, and the lists may arrive in any order.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
@@ -75,13 +76,37 @@ def observe(demand: Demand, event: ProgramEvent) -> Demand | None:
         return None
     demand = replace(demand, requests=demand.requests | {sender: (*seen, event.id)[-REMEMBERED_REQUESTS:]})
     match event:
-        case ProgramPlanned() if not limits_of(event).on_plan(event.plan, demand.plan):
+        case ProgramPlanned(plan=plan) if not (
+            limits_of(event).on_plan(plan, demand.plan) or misfit(plan, demand.plan)
+        ):
             return replace(demand, plan=event.plan)
         case ProgramCancelled(forget_flights=True):
             return Demand(demand.fca, feeds=demand.feeds, requests=demand.requests)
         case ProgramCancelled():
             return replace(demand, plan=None)
     return demand
+
+
+def amends(plan: Plan, before: Plan | None) -> bool:
+    """Otherwise it opens the next program."""
+    return before is not None and before.start < plan.end and plan.start < before.end
+
+
+def misfit(plan: Plan, before: Plan | None) -> str | None:
+    """Why the plan cannot amend the one before. Slots and submissions name its FCAs."""
+    if not (before and amends(plan, before)) or before.rates_by_fca.keys() <= plan.rates_by_fca.keys():
+        return None
+    kept = f"`fcas` with {', '.join(sorted(before.fcas))}, where a rate of 0 closes one" if before.fcas else "`rates`"
+    return f"this program must keep its {kept}; to start afresh, cancel it first"
+
+
+def unmetered(plan: Plan | None, flights: Iterable[Flight]) -> list[Flight]:
+    """Those in the window that are filed through none of the plan's several FCAs."""
+    return (
+        [f for f in flights if f.fca not in plan.fcas and plan.start <= f.entry < plan.end]
+        if plan and plan.fcas
+        else []
+    )
 
 
 class _PassedOverError(Exception):

@@ -1,6 +1,8 @@
 """The first draw of a live program, and a redraw of what is still open."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from itertools import repeat
 from math import fsum
 
 from pydantic import TypeAdapter
@@ -8,17 +10,16 @@ from pydantic import TypeAdapter
 from fairslot.allocation.leftovers import best_pair_first
 from fairslot.allocation.placements import Placements
 from fairslot.allocation.problem import Problem
-from fairslot.allocation.slots import slot_names
 from fairslot.allocator import accounts
 from fairslot.methods.interface import Method
 from fairslot.methods.table import is_built_in
 from fairslot.negotiation.method_terms import DrawTerms
 from fairslot.negotiation.prices import balance, reprice
 from fairslot.negotiation.revision import adopt, dial
-from fairslot.negotiation.state import AllocationInForce, Negotiation, Ownership, Slot
+from fairslot.negotiation.state import AllocationInForce, Negotiation, Slot
 from fairslot.negotiation.surplus import end_surplus_slots
 from fairslot.negotiation.working_copy import WorkingCopy
-from fairslot_schemas import Preferences, Scenario
+from fairslot_schemas import Flight, Preferences, Scenario
 from fairslot_schemas.allocation import Phase
 from fairslot_schemas.log import Event
 from fairslot_schemas.positions import Draw, Shift, Turn
@@ -41,17 +42,18 @@ WHY: dict[Phase, str] = {
 
 
 def first_draw(state: Negotiation, event: Event, plan: Plan, terms: DrawTerms) -> tuple[WorkingCopy, Draw]:
-    """Gives just what `allocate` gives for the same flights, plan, preferences and seed."""
-    problem = Problem(scenario(state, plan))
-    flights = {flight.id: flight for flight in problem.scenario.flights}
+    """Gives just what `allocate` gives for the same flights, plan, preferences and seed, but for notice."""
+    flights = state.listed(plan)
     in_force = AllocationInForce(plan, terms.method.name, terms.lottery, plan.premium_price, flights=flights)
     working = WorkingCopy(state, _under(terms, in_force, plan), event)
-    working.lay_out(map(Slot, slot_names(working.fca, problem.slots), problem.slots, problem.slots))
+    submitted = working.submissions(state.program.preferences if state.program else ())
+    problem = Problem(scenario(state.demand.fca, flights.values(), plan, submitted))
+    working.lay_out(map(Slot, problem.slot_names, problem.slots, problem.slots, repeat(None), problem.fcas))
     placements = terms.draw(problem)
     working.in_force = replace(
         working.in_force, standard_price=placements.standard_price, accounts=accounts(placements)
     )
-    return working, _enter(working, terms.method, placements, list(range(len(problem.slots))), None)
+    return working, _enter(working, terms.method, placements, working.as_in_a_problem(range(len(problem.slots))), None)
 
 
 def redraw(
@@ -67,9 +69,11 @@ def redraw(
     end_surplus_slots(working)
     reprice(working)
 
-    places = [at for at, slot in enumerate(working.slots) if not slot.ownership and slot.time >= working.now]
+    places = working.as_in_a_problem(
+        at for at, s in enumerate(working.slots) if not s.ownership and s.time >= working.now
+    )
     cancelled = [name for name, flight in working.flights.items() if flight.cancelled]
-    problem = working.problem([*working.waiting(), *cancelled], (working.slots[at].time for at in places))
+    problem = working.problem([*working.waiting(), *cancelled], (working.slots[at].point for at in places))
     shares = _still_owed(working, problem) if len(places) < len(working.slots) else None
     placements = terms.draw(problem if shares is None else problem.owing(shares))
     kept = {
@@ -112,18 +116,21 @@ def _enter(
     for number, flight in enumerate(problem.flights):
         if placements.slot_of[number] is None:
             working.reasons[flight.id] = "it is cancelled" if flight.cancelled else _why_not(placements, method, number)
-    for slot, (number, phase) in placements.holders.items():
-        flight = problem.flights[number]
-        working.put(places[slot], Ownership(flight.carrier, phase, flight.id))
-        working.reasons[flight.id] = WHY[phase]
-    shifts = []
+    working.take_over(placements, places, WHY.__getitem__)
+    shifts, fcas = [], [fca or None for fca in problem.fcas]
     for number, (was, now) in placements.shifts.items():
-        name, (before, after) = problem.ids[number], (None if s is None else problem.slots[s] for s in (was, now))
-        shifts.append(Shift(flight=name, before=before, after=after))
+        name = problem.ids[number]
+        (before, fca_before), (after, fca_after) = (
+            (None, None) if slot is None else (problem.slots[slot], fcas[slot]) for slot in (was, now)
+        )
+        shifts.append(Shift(flight=name, before=before, after=after, fca_before=fca_before, fca_after=fca_after))
         if placements.slot_of[number] == now and working.reasons[name] != WHY["guarantee"]:
             what = "gave up its slot" if after is None else "moved here" if before else "came in for another"
             working.reasons[name] = f"it {what}, to make room for a carrier under the floor of its quota"
-    turns = [{"phase": p, "flight": problem.ids[f], "slot": problem.slots[slot]} for slot, (f, p) in placements.turns]
+    turns = [
+        {"phase": p, "flight": problem.ids[f], "slot": problem.slots[slot], "fca": fcas[slot]}
+        for slot, (f, p) in placements.turns
+    ]
     # The inputs were checked as they came, and to check them as a scenario would take a tenth as long as the draw.
     return Draw.model_construct(
         inputs=_narrowed(problem.scenario),
@@ -135,7 +142,7 @@ def _enter(
 
 def _why_not(placements: Placements, method: Method, flight: int) -> str:
     problem = placements.problem
-    if not problem.slots or problem.slots[-1] < problem.flights[flight].ready:
+    if not problem.slots or problem.slots[problem.in_time_order[-1]] < problem.flights[flight].ready:
         return "the program has no slot as late as its earliest entry"
     if problem.flights[flight].exempt or (is_built_in(method) and not method.by_share):
         return "every slot that it could use went to a flight earlier in the schedule"
@@ -146,14 +153,11 @@ def _why_not(placements: Placements, method: Method, flight: int) -> str:
     return "every slot that it accepts went to another carrier, or to a flight that its own carrier ranks higher"
 
 
-def scenario(state: Negotiation, plan: Plan) -> Scenario:
-    """What a first draw would be computed from now."""
+def scenario(fca: str, flights: Iterable[Flight], plan: Plan, preferences: dict[str, Preferences]) -> Scenario:
+    """Unchecked, as each part was checked when it came."""
+    program = plan.model_copy(update={"geography": None}) if plan.geography else plan
     return Scenario.model_construct(
-        fca=state.demand.fca,
-        flights=tuple(state.listed(plan).values()),
-        program=plan,
-        premium_price=plan.premium_price,
-        preferences=state.program.preferences if state.program else {},
+        fca=fca, flights=tuple(flights), program=program, premium_price=plan.premium_price, preferences=preferences
     )
 
 

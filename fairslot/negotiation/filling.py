@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from fairslot.allocation.leftovers import best_pair_first, earliest_first
 from fairslot.allocation.lottery import Lottery
 from fairslot.allocation.placements import Placements
-from fairslot.negotiation.state import Ownership
 from fairslot.negotiation.working_copy import WorkingCopy
 
 
@@ -16,10 +15,10 @@ def fill(working: WorkingCopy, flights: Sequence[str], reason: str, *, released_
     places = [
         at for at, s in enumerate(working.slots) if s.ownership is None or (released_too and s.ownership.released)
     ]
-    places = [at for at in places if working.slots[at].time >= working.now]
+    places = working.as_in_a_problem(at for at in places if working.slots[at].time >= working.now)
     if not places:
         return
-    problem, accounts = working.problem(flights, (working.slots[at].time for at in places)), working.accounts()
+    problem, accounts = working.problem(flights, (working.slots[at].point for at in places)), working.accounts()
     placements = Placements(
         problem.owing(accounts[code].fair_share - accounts[code].value for code in problem.carriers)
     )
@@ -28,7 +27,4 @@ def fill(working: WorkingCopy, flights: Sequence[str], reason: str, *, released_
     (best_pair_first if working.in_force.by_pairs else earliest_first)(
         placements, Lottery(working.in_force.lottery.seed)
     )
-    for slot, (number, phase) in placements.holders.items():
-        flight = problem.flights[number]
-        working.put(places[slot], Ownership(flight.carrier, phase, flight.id))
-        working.reasons[flight.id] = reason
+    working.take_over(placements, places, lambda _: reason)

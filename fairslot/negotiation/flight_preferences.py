@@ -5,19 +5,20 @@ from collections.abc import Iterator
 from heapq import heappop, heappush
 from math import inf, nextafter
 
-from fairslot.allocation.intervals import AcceptedInterval, standing
-
-Standing = tuple[float, float, float, str]
+from fairslot.allocation.intervals import AcceptedInterval, Standing, standing
 
 
 class FlightPreferences:
-    """Time, as a timestamp, is cut into stretches. In each, one interval ranks best, or the flight accepts nothing."""
+    """At one FCA. Time, as a timestamp, is cut into stretches, in each of which the same intervals hold."""
 
-    __slots__ = ("_best", "_starts", "last")
+    __slots__ = ("_best", "_rivals", "_starts", "last")
 
-    def __init__(self, intervals: list[AcceptedInterval]) -> None:
-        self.last = max([interval[2] for interval in intervals])
+    def __init__(self, intervals: list[AcceptedInterval], *, has_routes: bool = False) -> None:
+        self._rivals = intervals if has_routes else ()
+        """With several routes, which one is best may change within a stretch."""
+        self.last = max([interval[2] for interval in intervals], default=-inf)
         """No later time is accepted."""
+        intervals = [interval for interval in intervals if interval[1] <= interval[2]]
         self._starts = tuple(
             sorted({edge for interval in intervals for edge in (interval[1], nextafter(interval[2], inf))})
         )
@@ -34,9 +35,11 @@ class FlightPreferences:
 
     def standing(self, time: float) -> Standing | None:
         """Where the pair sorts in the carrier's list; None if it is not on the list."""
+        if self._rivals:
+            return min(filter(None, (standing(each, time, each[-1]) for each in self._rivals)), default=None)
         stretch = bisect_right(self._starts, time) - 1
         interval = self._best[stretch] if stretch >= 0 else None
-        return standing(interval, time) if interval else None
+        return standing(interval, time, interval[-1]) if interval else None
 
     def next_change(self, time: float) -> float:
         """Until then, no later slot ranks better than one at this time."""

@@ -17,8 +17,8 @@ from fairslot_schemas import Flight, Preferences
 from fairslot_schemas.log import Event
 from fairslot_schemas.requests import Plan
 
-ENTRY_BYTES, OPTION_BYTES, POINT_BYTES = 80, 64, 40
-"""What an entry of a submission, a route option and a point of a curve count for, besides their names."""
+ENTRY_BYTES, OPTION_BYTES, TIMES_BYTES, POINT_BYTES = 80, 64, 128, 40
+"""What an entry of a submission, a route option, an option's times, and a point count for, besides their names."""
 RESERVE_BYTES = 320
 """What a carrier may submit for each of its flights, whatever the others do."""
 
@@ -91,7 +91,15 @@ def weight(preferences: Preferences) -> int:
         ENTRY_BYTES + len(entry.flight) for kind in (preferences.ranking, preferences.priced) for entry in kind
     )
     entries += POINT_BYTES * sum(len(entry.curve) for entry in preferences.priced if entry.curve)
-    return entries + sum(OPTION_BYTES + len(option.route) for routes in preferences.routes for option in routes.options)
+    return entries + sum(
+        OPTION_BYTES
+        + len(each.route)
+        + len(each.fca or "")
+        + TIMES_BYTES * (not each.is_plain)
+        + POINT_BYTES * len(each.via)
+        for routes in preferences.routes
+        for each in routes.options
+    )
 
 
 def _carriers(flights: Mapping[str, Flight]) -> int:

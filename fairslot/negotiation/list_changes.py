@@ -22,7 +22,7 @@ def follow(working: WorkingCopy, listed: Mapping[str, Flight], changed: Iterable
 
 
 def _timing(flight: Flight) -> tuple[object, ...]:
-    return flight.entry, flight.ready, flight.departure, flight.exempt
+    return flight.entry, flight.ready, flight.departure, flight.exempt, flight.fca
 
 
 def take_in(working: WorkingCopy, listed: Mapping[str, Flight], known: Iterable[str]) -> list[str]:
@@ -75,6 +75,8 @@ def _update(working: WorkingCopy, flight: Flight, known: Flight | None) -> None:
             working.vacate(name, "the flight list shows it as cancelled")
     elif working.is_late(name) != was_late:
         late = f"it can no longer make its slot: its earliest entry is {flight.ready:%H:%M}Z"
+        if known and known.fca != flight.fca and working.several:
+            late = f"it can no longer make its slot, as it is now filed through {flight.fca}"
         working.reasons[name] = "it is no longer late for its slot" if was_late else late
 
     ownership = working.slots[working.place_of[name]].ownership if name in working.place_of else None

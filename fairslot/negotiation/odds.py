@@ -54,7 +54,7 @@ def _simulate(problem: Problem, method: Method, carrier: str, runs: int) -> Poli
         premium += sum(placements.premium_slots)
         for flight, seen in delays.items():
             if (slot := placements.slot_of[flight]) is not None:
-                seen.append((problem.times[slot] - problem.entries[flight]) / 60)
+                seen.append(problem.delay(flight, slot))
     return PolicyOdds(
         flights={
             problem.flights[flight].id: FlightOdds(

@@ -74,17 +74,22 @@ def changes(before: Snapshot | None, after: WorkingCopy | None, otherwise: str) 
             reason = reasons.get(flight, otherwise) if was != now else None
             if remark := remarks.get(flight):
                 reason = f"{reason}; {remark}" if reason else remark
-            times = {"before": was and was[0], "after": now and now[0]}
+            times: dict[str, object] = {"before": was and was[0], "after": now and now[0]}
+            for side, lot in (("before", was), ("after", now)):
+                if lot and (lot[1] or lot[2]):
+                    times |= {f"fca_{side}": lot[1], f"route_{side}": lot[2]}
             found.append({"flight": flight, "carrier": carrier, "reason": reason, **times})
     return _CHANGES.validate_python(found)
 
 
-def _lot(snapshot: Snapshot | None, name: str) -> dict[str, tuple[datetime | None, bool, bool]]:
-    """The flight's time, and whether it is cancelled or late, under its carrier's code. Empty if it is not there."""
+def _lot(snapshot: Snapshot | None, name: str) -> dict[str, tuple[datetime | None, str | None, str | None, bool, bool]]:
+    """The flight's time, FCA and route, and whether it is cancelled or late, under its carrier's code, if any."""
     if snapshot is None or (flight := snapshot.flights.get(name)) is None:
         return {}
-    time = snapshot.time_of(name)
-    return {flight.carrier: (time, flight.cancelled, time is not None and snapshot.is_late(name))}
+    if (slot := snapshot.slot_of(name)) is None:
+        return {flight.carrier: (None, None, None, flight.cancelled, False)}
+    route = slot.route.name if slot.route else None
+    return {flight.carrier: (slot.time, slot.fca or None, route, flight.cancelled, snapshot.is_late(name))}
 
 
 def affected(before: AllocationInForce, after: AllocationInForce, moved: Iterable[Change]) -> set[str]:

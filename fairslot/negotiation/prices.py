@@ -2,24 +2,23 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from datetime import datetime
 from math import fsum
 
-from fairslot.allocation.problem import Problem
 from fairslot.allocation.shares import TOLERANCE
 from fairslot.methods.dp_pra import dual_price
+from fairslot.negotiation.state import Point
 from fairslot.negotiation.working_copy import WorkingCopy
-from fairslot_schemas import Scenario
 
 
-def reprice(working: WorkingCopy, times: Iterable[datetime] | None = None) -> None:
-    """Brings the shares and the standard price up to date with the flights, and with the slots or these times."""
+def reprice(working: WorkingCopy, points: Iterable[Point] | None = None) -> None:
+    """Brings the shares and the standard price up to date with the flights, and with the slots or these points."""
     claims = [
         flight.model_copy(update={"exempt": False}) if name in working.departed else flight
         for name, flight in working.flights.items()
     ]
-    slots = tuple((slot.time for slot in working.slots) if times is None else times)
-    problem = Problem(Scenario.model_construct(flights=tuple(claims), slots=slots))
+    problem = working.problem_of(
+        tuple(claims), (slot.point for slot in working.slots) if points is None else points, {}
+    )
     shares = dict(zip(problem.carriers, problem.shares, strict=True))
     accounts = {
         code: account.model_copy(update={"fair_share": shares.get(code, 0.0)})
@@ -29,9 +28,9 @@ def reprice(working: WorkingCopy, times: Iterable[datetime] | None = None) -> No
     _spread(working, problem.fillable)
 
 
-def cut_shares(working: WorkingCopy, times: list[datetime]) -> None:
+def cut_shares(working: WorkingCopy, points: list[Point]) -> None:
     """Shrinks the shares to these slots."""
-    reprice(working, times)
+    reprice(working, points)
     _end_unpaid_premiums(working, "after the cut, its carrier pays only the standard price for it")
     _spread(working, _fillable(working))
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from fairslot.allocation.slots import slot_times
+from fairslot.allocation.slots import times_by_fca
 from fairslot.negotiation.compression import compress, vacate_late_flights
 from fairslot.negotiation.cuts import share_out
 from fairslot.negotiation.filling import fill
@@ -22,7 +22,7 @@ from fairslot_schemas.requests import Plan
 def revise(working: WorkingCopy, plan: Plan, listed: Mapping[str, Flight]) -> None:
     before, old = Snapshot(working.in_force, working.now), adopt(working, plan, listed)
     late = vacate_late_flights(working) + vacate_closed_hours(working, old)
-    dialled = slot_times(old) != slot_times(plan)
+    dialled = times_by_fca(old) != times_by_fca(plan)
     if dialled:
         dial(working, old)
     end_surplus_slots(working)
@@ -37,7 +37,7 @@ def revise(working: WorkingCopy, plan: Plan, listed: Mapping[str, Flight]) -> No
     if dialled:
         compress(working, late, free_too=True)
         fill(working, working.waiting(), reason, released_too=True)
-        if working.in_force.by_pairs:
+        if working.in_force.undoes_cuts:
             note_losses(working, before)
     balance(working)
 
@@ -59,14 +59,14 @@ def adopt(working: WorkingCopy, plan: Plan, listed: Mapping[str, Flight]) -> Pla
 def dial(working: WorkingCopy, old: Plan) -> None:
     """Moves every owned slot from the old plan's grid to the new one's, or drops it if there is no room."""
     new, grid = working.in_force.plan, Grid(working)
-    owned = (slot.time for slot in working.slots if slot.ownership and not grid.is_past(slot))
-    first_cut = next((time for time in owned if rate_at(new, time) < rate_at(old, time)), None)
+    owned = (slot.point for slot in working.slots if slot.ownership and not grid.is_past(slot))
+    first_cut = next((point[0] for point in owned if rate_at(new, point) < rate_at(old, point)), None)
     if first_cut:
-        cut_shares(working, [*(slot.time for slot in grid.slots), *grid.times])
+        cut_shares(working, [*(slot.point for slot in grid.slots), *grid.free])
         grid = Grid(working)
 
     def is_at_risk(slot: Slot) -> bool:
-        """Not only in the hours cut, or whoever happened to draw those would bear the whole loss."""
+        """Not only in the hours and FCAs cut, or whoever happened to draw those would bear the whole loss."""
         is_near = first_cut is not None and slot.time >= first_cut - HOUR
         return is_near and not (slot.flight and working.is_frozen(slot.flight))
 
@@ -75,7 +75,7 @@ def dial(working: WorkingCopy, old: Plan) -> None:
         if slot.ownership and not grid.is_past(slot):
             (at_risk if is_at_risk(slot) else ahead).append(slot)
     # A grid time equal to a slot's time is that slot's, or two flights might come to share a time.
-    for slot in sorted(ahead, key=lambda s: (s.time not in grid.free, s.grid_time is None, s.grid_time or s.time)):
+    for slot in sorted(ahead, key=lambda s: (s.point not in grid.free, s.grid_time is None, s.grid_time or s.time)):
         grid.carry_over(slot)
     share_out(working, grid, at_risk)
     working.lay_out(grid.finish())

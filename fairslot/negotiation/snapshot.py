@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime, timedelta
 
-from fairslot.negotiation.state import AllocationInForce, Slot
+from fairslot.negotiation.state import AllocationInForce, Point, Slot
 from fairslot_schemas import Flight
 
 NO_TIME = timedelta()
@@ -19,24 +19,36 @@ class Snapshot:
         self.flights: Mapping[str, Flight] = in_force.flights
         self.departed: Collection[str] = set(in_force.departed)
 
+    def slot_of(self, flight: str) -> Slot | None:
+        place = self.place_of.get(flight)
+        return None if place is None else self.slots[place]
+
     def time_of(self, flight: str) -> datetime | None:
         place = self.place_of.get(flight)
         return None if place is None else self.slots[place].time
 
+    def point_of(self, flight: str) -> Point | None:
+        place = self.place_of.get(flight)
+        return None if place is None else self.slots[place].point
+
     def earliest(self, flight: str) -> datetime:
-        """The earliest slot that the flight can still make: it cannot depart in the past."""
+        """The earliest slot that the flight can still make on its filed route: it cannot depart in the past."""
         listed = self.flights[flight]
         return listed.ready if listed.exempt else max(listed.ready, self.now + _time_to_fca(listed))
 
     def is_late(self, flight: str) -> bool:
-        time, listed = self.time_of(flight), self.flights[flight]
-        return time is not None and time < listed.ready and not (listed.exempt or flight in self.departed)
+        """Whether it cannot make its slot, as it is delayed, or is now filed through another FCA."""
+        slot, listed = self.slot_of(flight), self.flights[flight]
+        if slot is None or listed.exempt or flight in self.departed:
+            return False
+        is_refiled = bool(slot.fca) and slot.fca != ((slot.route and slot.route.fca) or listed.fca)
+        return is_refiled or _as_filed(slot) < listed.ready
 
     def has_left(self, flight: str, within: timedelta = NO_TIME) -> bool:
         if flight in self.departed:
             return True
-        time = self.time_of(flight)
-        on_its_way = time is not None and time - self.now <= within + _time_to_fca(self.flights[flight])
+        slot = self.slot_of(flight)
+        on_its_way = slot is not None and _as_filed(slot) - self.now <= within + _time_to_fca(self.flights[flight])
         return on_its_way and not self.is_late(flight)
 
     def is_frozen(self, flight: str) -> bool:
@@ -52,3 +64,8 @@ class Snapshot:
 
 def _time_to_fca(flight: Flight) -> timedelta:
     return max(flight.entry - flight.departure, NO_TIME) if flight.departure else NO_TIME
+
+
+def _as_filed(slot: Slot) -> datetime:
+    """When the slot's flight would enter by its filed route, after the same departure."""
+    return slot.time - route.offset if (route := slot.route) else slot.time

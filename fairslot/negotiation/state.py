@@ -8,6 +8,7 @@ from typing import Literal
 
 from pydantic import TypeAdapter
 
+from fairslot.allocation.routes import Route
 from fairslot.negotiation.demand import Demand
 from fairslot_schemas import Account, Flight, Preferences
 from fairslot_schemas.allocation import Method, Phase
@@ -16,6 +17,9 @@ from fairslot_schemas.positions import LiveAllocation, OpenOffer, RevealedSeed, 
 from fairslot_schemas.requests import Plan
 
 REMEMBERED_REVISIONS = 500
+
+Point = tuple[datetime, str]
+"""A time at an FCA."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,6 +30,8 @@ class Ownership:
     phase: Phase
     flight: str | None = None
     held: bool = False
+    route: Route | None = None
+    """The flight's, which a later submission does not change."""
 
     @property
     def released(self) -> bool:
@@ -40,6 +46,16 @@ class Slot:
     """Which of the plan's evenly spaced times it uses up. That is its own time, unless a flight kept its time
     through a change of rates; and none, if more flights are frozen than the new rate allows."""
     ownership: Ownership | None = None
+    fca: str = ""
+    """Empty where the program has only one."""
+
+    @property
+    def point(self) -> Point:
+        return self.time, self.fca
+
+    @property
+    def route(self) -> Route | None:
+        return self.ownership.route if self.ownership else None
 
     @property
     def flight(self) -> str | None:
@@ -67,7 +83,7 @@ class AllocationInForce:
     """The version of the method."""
     guarantee: bool = False
     by_pairs: bool = False
-    """Carriers chose their best pairs anywhere, so a revision fills slots in that way, and a raise undoes a cut."""
+    """Carriers chose their best pairs anywhere, so a revision fills slots in that way too."""
     slots: tuple[Slot, ...] = ()
     """In order of time."""
     flights: dict[str, Flight] = field(default_factory=dict)
@@ -78,8 +94,12 @@ class AllocationInForce:
     offers: tuple[OpenOffer, ...] = ()
     reasons: dict[str, str] = field(default_factory=dict)
     """For each flight, why it last changed."""
-    before_cuts: dict[str, datetime] = field(default_factory=dict)
-    """Where `by_pairs`: the slot of each flight that a cut has dropped or put later, until it is back there."""
+    before_cuts: dict[str, Point] = field(default_factory=dict)
+    """Where `undoes_cuts`: the slot of each flight that a cut has displaced, until it is back there."""
+
+    @property
+    def undoes_cuts(self) -> bool:
+        return self.by_pairs or bool(self.plan.fcas)
 
     @cached_property
     def place_of(self) -> dict[str, int]:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from fairslot.negotiation.state import RefusalError
+from fairslot.negotiation.state import RefusalError, Slot
 from fairslot.negotiation.surplus import Surplus
 from fairslot.negotiation.working_copy import WorkingCopy
 from fairslot_schemas.requests import Hold, Substitution, Withdrawal
@@ -49,12 +49,19 @@ def substitute(working: WorkingCopy, carrier: str, request: Substitution) -> Non
         slot = working.slots[place]
         if slot.ownership and slot.ownership.flight:
             raise RefusalError("invalid", f"slot {slot.name} would hold both {slot.ownership.flight!r} and {flight!r}")
-        if slot.time < (earliest := working.earliest(flight)):
-            message = (
-                f"flight {flight!r} cannot make slot {slot.name}: the earliest it can enter is {earliest:%H:%M:%S}Z"
+        if not working.can_make(flight, slot.point):
+            raise RefusalError(
+                "invalid", f"flight {flight!r} cannot make slot {slot.name}: {_why(working, flight, slot)}"
             )
-            raise RefusalError("invalid", message)
         working.assign(flight, place, "its carrier substituted it into this slot")
+
+
+def _why(working: WorkingCopy, flight: str, slot: Slot) -> str:
+    earliest = working.earliest_at(flight, slot.fca)
+    if earliest and slot.time < earliest:
+        notice = ", with the notice that its routes need" * working.has_routes(flight)
+        return f"the earliest it can enter is {earliest:%H:%M:%S}Z{notice}"
+    return f"it has no route through {slot.fca or working.fca} that is valid then"
 
 
 def require_own(working: WorkingCopy, carrier: str, flights: list[str]) -> None:

@@ -9,16 +9,16 @@ from fairslot_schemas.requests import Plan
 
 
 class Surplus:
-    """The slots that have no grid time. It holds ttaker places, so it is good until the slots are next laid out."""
+    """The slots that have no grid time. It holds places, so it is good until the slots are next laid out."""
 
     def __init__(self, working: WorkingCopy) -> None:
         self._working = working
         slots = working.slots if working.rules.surplus_slots_end else ()
         self.places = [place for place, slot in enumerate(slots) if slot.grid_time is None]
-        self._ahead: dict[int, list[int]] = defaultdict(list)
+        self._ahead: dict[tuple[str, int], list[int]] = defaultdict(list)
         for place in self.places:
-            if (time := working.slots[place].time) >= working.now:
-                self._ahead[hour_of(working.in_force.plan, time)].append(place)
+            if (slot := working.slots[place]).time >= working.now:
+                self._ahead[slot.fca, hour_of(working.in_force.plan, slot.time)].append(place)
 
     def ends(self, place: int) -> bool:
         """Whether the slot is above the rate, and so is not for another flight.
@@ -30,7 +30,7 @@ class Surplus:
             return False
         slots, slot = self._working.slots, self._working.slots[place]
         if slot.grid_time and not slot.flight and slot.time >= self._working.now:
-            off_grid = self._ahead[hour_of(self._working.in_force.plan, slot.time)]
+            off_grid = self._ahead[slot.fca, hour_of(self._working.in_force.plan, slot.time)]
             while off_grid and not slots[off_grid[-1]].flight:
                 off_grid.pop()
             if off_grid:
@@ -59,7 +59,7 @@ def vacate_closed_hours(working: WorkingCopy, old: Plan) -> list[str]:
     closed = [
         s
         for s in slots
-        if s.time >= working.now and not (rate_at(old, s.time) or rate_at(working.in_force.plan, s.time))
+        if s.time >= working.now and not (rate_at(old, s.point) or rate_at(working.in_force.plan, s.point))
     ]
     flights = [slot.flight for slot in closed if slot.flight and not working.is_frozen(slot.flight)]
     for flight in flights:

@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from datetime import datetime
+from itertools import islice
 
 from fairslot.negotiation.filling import fill
 from fairslot.negotiation.sharing import differing
@@ -31,11 +32,17 @@ def make_offer(working: WorkingCopy, carrier: str, offer_id: str, offer: Offer) 
     later_at, earlier_at = (_offered_slot(working, flight, own) for flight in (later.flight, earlier.flight))
     if later.latest <= later_at:
         raise RefusalError("invalid", f"later.latest must be after {later.flight!r}'s slot, at {later_at:%H:%M:%S}Z")
-    first = max(working.earliest(earlier.flight), earlier.earliest or working.now)
+    first = max(_earliest(working, earlier.flight), earlier.earliest or working.now)
     if first >= earlier_at or (earlier.latest and earlier.latest < first):
         message = f"flight {earlier.flight!r} cannot move up within those limits: its earliest is {first:%H:%M:%S}Z"
         raise RefusalError("invalid", message)
     working.offers.append(OpenOffer(id=offer_id, carrier=carrier, later=later, earlier=earlier))
+
+
+def _earliest(working: WorkingCopy, flight: str) -> datetime:
+    """By any of its routes."""
+    times = (working.earliest_at(flight, fca) for fca in working.in_force.plan.rates_by_fca)
+    return min(filter(None, times), default=working.earliest(flight))
 
 
 def _offered_slot(working: WorkingCopy, flight: str, offers: list[OpenOffer]) -> datetime:
@@ -60,7 +67,7 @@ def drop_lapsed_offers(working: WorkingCopy, before: Snapshot) -> None:
     offers, working.offers = working.offers, []
     for offer in offers:
         for flight in _flights(offer):
-            if working.time_of(flight) != before.time_of(flight) or working.is_frozen(flight):
+            if working.point_of(flight) != before.point_of(flight) or working.is_frozen(flight):
                 working.remarks[flight] = f"offer {offer.id} lapsed, as this flight moved or froze"
                 break
         else:
@@ -83,11 +90,15 @@ def clear_offers(working: WorkingCopy) -> set[str]:
     search = _Search(working)
     while found := search.smallest_trade():
         offers, places = found
-        ownerships = {flight: working.slots[working.place_of[flight]].ownership for flight in places}
-        for flight in places:
-            working.put(working.place_of[flight], None)
+        held = {flight: working.place_of[flight] for flight in places}
+        ownerships = {flight: working.slots[place].ownership for flight, place in held.items()}
+        for place in held.values():
+            working.put(place, None)
         for flight, place in places.items():
-            working.put(place, ownerships[flight])
+            if (ownership := ownerships[flight]) and place != held[flight]:
+                working.move(place, ownership)
+            else:
+                working.put(place, ownership)
         for offer in offers:
             working.offers.remove(offer)
             working.reasons |= dict.fromkeys(_flights(offer), f"offer {offer.id} was cleared")
@@ -131,7 +142,7 @@ class _Search:
     def _choices_of(self, flight: str) -> list[int]:
         """The offered places within the flight's limits, in the order of the offers, and then two free ones."""
         working, own = self._working, self._working.place_of[flight]
-        offer, current, earliest = self._offer_at[own], working.slots[own].time, working.earliest(flight)
+        offer, current, earliest = self._offer_at[own], working.slots[own].time, _earliest(working, flight)
         if flight == offer.earlier.flight:
             first = max(earliest, offer.earlier.earliest or earliest)
             last = min(current - current.resolution, offer.earlier.latest or current)
@@ -141,12 +152,19 @@ class _Search:
         def time(place: int) -> datetime:
             return working.slots[place].time
 
-        def within(places: list[int]) -> list[int]:
-            return places[bisect_left(places, first, key=time) : bisect_right(places, last, key=time)]
+        def suits(place: int) -> bool:
+            """An offer's limits are times, so another FCA's slot must also be one that the carrier accepts."""
+            point = working.slots[place].point
+            is_wanted = point[1] == working.slots[own].fca or working.standing(flight, point) is not None
+            return is_wanted and working.can_make(flight, point)
+
+        def within(places: list[int]) -> Iterator[int]:
+            found = places[bisect_left(places, first, key=time) : bisect_right(places, last, key=time)]
+            return filter(suits, found) if working.several or working.has_routes(flight) else iter(found)
 
         return [
             *sorted({*within(self._offered), *within([own])}, key=self._turn_of.__getitem__),
-            *within(self._free)[:2],
+            *islice(within(self._free), 2),
         ]
 
     def _extend(

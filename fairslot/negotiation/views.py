@@ -4,8 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Literal
 
-from fairslot.allocation.slots import slot_names, slot_times
+from fairslot.allocation.routes import filed_route, way_around
+from fairslot.allocation.slots import slot_names, times_by_fca
 from fairslot.allocator import assignment
+from fairslot.negotiation.demand import unmetered
 from fairslot.negotiation.seeds import reveal
 from fairslot.negotiation.snapshot import Snapshot
 from fairslot.negotiation.state import AllocationInForce, Negotiation
@@ -32,6 +34,7 @@ def status(state: Negotiation, viewer: str | None = None) -> ProgramStatus:
         issued_at=demand.issued_at,
         deadline=waiting.at if waiting else None,
         commitment=commitment(state),
+        unmetered=tuple(sorted(flight.id for flight in unmetered(demand.plan, demand.flights.values()))[:20]),
         carriers=tuple(sorted({flight.carrier for flight in flights.values()})),
         submitted=tuple(code for code in sorted(program.preferences if program else ()) if viewer in (None, code)),
     )
@@ -61,7 +64,7 @@ def allocation(state: Negotiation, in_force: AllocationInForce) -> LiveAllocatio
 def _assignments(in_force: AllocationInForce, carriers: Iterable[str]) -> list[Assignment]:
     wanted = set(carriers)
     return [
-        assignment(in_force.flights[ownership.flight], slot.time, slot.name, ownership.phase)
+        assignment(in_force.flights[ownership.flight], slot.time, slot.name, ownership.phase, slot.fca, ownership.route)
         for slot in in_force.slots
         if (ownership := slot.ownership) and ownership.carrier in wanted and ownership.flight
     ]
@@ -147,7 +150,7 @@ def _add_holdings(
     for slot in snapshot.slots:
         if (ownership := slot.ownership) and not ownership.flight and ownership.carrier in fields:
             fields[ownership.carrier]["open_slots"].append(
-                OpenSlot(slot_name=slot.name, slot=slot.time, held=ownership.held)
+                OpenSlot(slot_name=slot.name, slot=slot.time, held=ownership.held, fca=slot.fca or None)
             )
     for offer in snapshot.in_force.offers:
         if offer.carrier in fields:
@@ -157,9 +160,17 @@ def _add_holdings(
 def _routes(preferences: Preferences | None, unassigned: list[object], in_force: AllocationInForce) -> dict[str, str]:
     chosen, around = {}, set(unassigned)
     for routes in preferences.routes if preferences else ():
-        flight = in_force.flights.get(routes.flight)
-        if flight and not flight.cancelled and (option := routes.cheapest(avoids_fca=flight.id in around)):
-            chosen[flight.id] = option.route
+        flight, place = in_force.flights.get(routes.flight), in_force.place_of.get(routes.flight)
+        if flight is None or flight.cancelled:
+            continue
+        if flight.id in around:
+            name = way[1].route if (way := way_around(flight, routes)) else None
+        elif route := (place is not None and in_force.slots[place].route) or filed_route(routes):
+            name = route.name
+        else:
+            name = None
+        if name:
+            chosen[flight.id] = name
     return chosen
 
 
@@ -197,12 +208,23 @@ def flights(state: Negotiation, carrier: str | None = None) -> list[FlightStatus
 def slots(state: Negotiation) -> list[SlotStatus]:
     """The slots in force, or the plan's before the first allocation."""
     if state.in_force is None:
-        times = slot_times(state.demand.plan) if state.demand.plan else []
-        names = slot_names(state.demand.fca, times)
-        return [SlotStatus(slot_name=name, slot=time) for name, time in zip(names, times, strict=True)]
+        planned = times_by_fca(state.demand.plan) if state.demand.plan else {}
+        free = (
+            SlotStatus(slot_name=name, slot=time, fca=fca or None)
+            for fca, times in planned.items()
+            for name, time in zip(slot_names(fca or state.demand.fca, times), times, strict=True)
+        )
+        return sorted(free, key=lambda each: each.slot)
     return [
-        SlotStatus(slot_name=s.name, slot=s.time, carrier=t.carrier, flight=t.flight, phase=t.phase, held=t.held)
-        if (t := s.ownership)
-        else SlotStatus(slot_name=s.name, slot=s.time)
+        SlotStatus(
+            slot_name=s.name,
+            slot=s.time,
+            fca=s.fca or None,
+            **(
+                {"carrier": t.carrier, "flight": t.flight, "phase": t.phase, "held": t.held}
+                if (t := s.ownership)
+                else {}
+            ),
+        )
         for s in state.in_force.slots
     ]

@@ -1,25 +1,23 @@
 """A working copy of the allocation in force, on which one event makes its changes."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from datetime import datetime
 
-from fairslot.allocation.intervals import AcceptedInterval, accepted_intervals
-from fairslot.allocation.problem import Problem
-from fairslot.negotiation.flight_preferences import FlightPreferences, Standing
+from fairslot.allocation.placements import Placements
 from fairslot.negotiation.limits import limits_of
 from fairslot.negotiation.rules import rules_of
 from fairslot.negotiation.sharing import reuse
-from fairslot.negotiation.snapshot import Snapshot
-from fairslot.negotiation.state import AllocationInForce, Negotiation, Ownership, Slot, places_of
-from fairslot_schemas import Account, Flight, Preferences, Scenario
+from fairslot.negotiation.state import AllocationInForce, Negotiation, Ownership, Point, Slot, places_of
+from fairslot.negotiation.wants import Wants
+from fairslot_schemas import Account, Flight
+from fairslot_schemas.allocation import Phase
 from fairslot_schemas.log import Event
 
 _NO_ACCOUNT = Account(fair_share=0, slots=0, value=0)
 
 
-class WorkingCopy(Snapshot):
+class WorkingCopy(Wants):
     """It notes what it changes, so that closing it costs no more than that. Change it only through its moves."""
 
     slots: list[Slot]
@@ -28,21 +26,17 @@ class WorkingCopy(Snapshot):
     departed: set[str]
 
     def __init__(self, state: Negotiation, in_force: AllocationInForce, event: Event) -> None:
-        super().__init__(in_force, state.now)
         assert state.program, "there is no allocation without a program"
+        super().__init__(in_force, state.now, state.demand.fca, state.program.preferences)
         self.slots, self.place_of, self.flights = list(in_force.slots), dict(in_force.place_of), dict(in_force.flights)
-        self.fca, self.rules, self.limits = state.demand.fca, rules_of(event), limits_of(event)
-        self.preferences: dict[str, Preferences] = state.program.preferences
+        self.rules, self.limits = rules_of(event), limits_of(event)
         self.offers = list(in_force.offers)
         self.reasons: dict[str, str] = {}
         self.remarks: dict[str, str] = {}
         """What to tell a carrier of a flight, though the flight has not moved."""
         self.touched: set[str] = set()
         """The flights whose lot may have changed."""
-        self._opened, self._touched_carriers = in_force, set[str]()
-        self._fleets: dict[str, dict[str, Flight]] = defaultdict(dict)
-        self._intervals: dict[str, list[AcceptedInterval]] = defaultdict(list)
-        self._flight_preferences: dict[str, FlightPreferences] = {}
+        self._touched_carriers = set[str]()
 
     def close(self) -> AllocationInForce:
         opened = self._opened
@@ -67,7 +61,7 @@ class WorkingCopy(Snapshot):
 
     def put(self, place: int, ownership: Ownership | None) -> None:
         slot = self.slots[place]
-        self.slots[place] = Slot(slot.name, slot.time, slot.grid_time, ownership)
+        self.slots[place] = Slot(slot.name, slot.time, slot.grid_time, ownership, slot.fca)
         if old := slot.ownership:
             self._touched_carriers.add(old.carrier)
             if old.flight and self.place_of.get(old.flight) == place:
@@ -79,11 +73,27 @@ class WorkingCopy(Snapshot):
                 self.place_of[ownership.flight] = place
                 self.touched.add(ownership.flight)
 
+    def move(self, place: int, ownership: Ownership) -> None:
+        """`put`, for a flight that comes from elsewhere, and so takes its cheapest route to this slot."""
+        self.put(place, self.routed(ownership, self.slots[place].point))
+
+    def routed(self, ownership: Ownership, point: Point) -> Ownership:
+        route = self.route_to(ownership.flight, point) if ownership.flight else None
+        return ownership if route == ownership.route else replace(ownership, route=route)
+
+    def take_over(self, placements: Placements, places: Sequence[int], reasons: Callable[[Phase], str]) -> None:
+        """Puts each of a draw's flights in the place of its slot."""
+        problem = placements.problem
+        for slot, (number, phase) in placements.holders.items():
+            flight, route = problem.flights[number], problem.route(number, slot, phase)
+            self.put(places[slot], Ownership(flight.carrier, phase, flight.id, route=route))
+            self.reasons[flight.id] = reasons(phase)
+
     def assign(self, flight: str, place: int, reason: str) -> None:
         """Puts a flight that has no slot into an open slot of its carrier's."""
         ownership = self.slots[place].ownership
         assert ownership and not ownership.flight and flight not in self.place_of
-        self.put(place, Ownership(ownership.carrier, ownership.phase, flight))
+        self.move(place, Ownership(ownership.carrier, ownership.phase, flight))
         self.reasons[flight] = reason
 
     def vacate(self, flight: str, reason: str, *, held: bool = False) -> None:
@@ -108,44 +118,6 @@ class WorkingCopy(Snapshot):
         """Removes a flight that has no slot, and its claim."""
         self._touched_carriers.add(self.flights.pop(flight).carrier)
         self.touched.add(flight)
-
-    # What a flight wants. Ask only once the flights are up to date, as the answers are kept.
-
-    def preferences_of(self, flight: str) -> FlightPreferences:
-        if flight not in self._flight_preferences:
-            if not self._fleets:
-                for name, each in self.flights.items():
-                    self._fleets[each.carrier][name] = each
-            if flight not in self._intervals:
-                carrier = self.flights[flight].carrier
-                for interval in accepted_intervals(self._fleets[carrier], self.preferences.get(carrier)):
-                    self._intervals[interval[0]].append(interval)
-            self._flight_preferences[flight] = FlightPreferences(self._intervals[flight])
-        return self._flight_preferences[flight]
-
-    def standing(self, flight: str, time: datetime) -> Standing | None:
-        return self.preferences_of(flight).standing(time.timestamp())
-
-    def is_past_its_list(self, flight: str, time: datetime) -> bool:
-        """Whether the time is later than all that the flight accepts. Its carrier may have put it there anyway."""
-        return self.preferences_of(flight).last < time.timestamp()
-
-    def problem(self, flights: Iterable[str], times: Iterable[datetime]) -> Problem:
-        """These flights and slots alone, as they stand now."""
-
-        def as_it_stands(name: str) -> Flight:
-            flight, earliest = self.flights[name], self.earliest(name)
-            return flight.model_copy(update={"earliest_entry": earliest})
-
-        return Problem(
-            Scenario.model_construct(
-                fca=self.fca,
-                flights=tuple(map(as_it_stands, flights)),
-                slots=tuple(times),
-                premium_price=self.in_force.premium_price,
-                preferences=self.preferences,
-            )
-        )
 
     # Values, over the whole program.
 

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from hypothesis import HealthCheck, find, settings
 from hypothesis import strategies as st
@@ -15,8 +15,10 @@ from fairslot.allocator import Allocator, allocate, check
 from fairslot.errors import InputWarning
 from fairslot.methods.interface import Method, MethodError
 from fairslot.methods.table import Choice, resolve
-from fairslot.properties.programs import scenarios
-from fairslot_schemas import Scenario
+from fairslot.properties.programs import routed_scenarios, scenarios
+from fairslot_schemas import FlightCost, FlightRoutes, Scenario
+
+Priced = TypeVar("Priced", bound=FlightCost | FlightRoutes)
 
 PROPERTIES = (
     "passes the checker",
@@ -49,7 +51,7 @@ def check_method(method: Choice, *, programs: int = 300) -> Failure | None:
 
     terms = settings(max_examples=programs, derandomize=True, database=None, suppress_health_check=list(HealthCheck))
     with suppress(NoSuchExample, Flaky):  # A method that is not pure fails only some of the time.
-        find(st.tuples(scenarios(), choices), fails, settings=terms)
+        find(st.tuples(scenarios() | routed_scenarios(), choices), fails, settings=terms)
     return failures[-1] if failures else None
 
 
@@ -78,11 +80,12 @@ def _faults(method: Method, scenario: Scenario, options: dict[str, Any]) -> Iter
 
 def dearer(scenario: Scenario, carrier: str) -> Scenario:
     flights, given = {flight.id: flight for flight in scenario.flights}, scenario.preferences[carrier]
-    costs = tuple(
-        cost.model_copy(update={"curve": tuple((minutes, 8 * level) for minutes, level in cost.curve)})
-        if cost.curve
-        else cost.model_copy(update={"seats": None, "cost_per_minute": 8 * cost_per_minute(flights[cost.flight], cost)})
-        for cost in given.costs
-    )
-    padded = {carrier: given.model_copy(update={"costs": costs})}
+
+    def times_eight(cost: Priced) -> Priced:
+        price = {"seats": None, "cost_per_minute": 8 * cost_per_minute(flights[cost.flight], cost)}
+        curve = {"curve": tuple((minutes, 8 * level) for minutes, level in cost.curve or ())}
+        return cast(Priced, cost.model_copy(update=curve if cost.curve else price))
+
+    costs, routes = tuple(map(times_eight, given.costs)), tuple(map(times_eight, given.routes))
+    padded = {carrier: given.model_copy(update={"costs": costs, "routes": routes})}
     return scenario.model_copy(update={"preferences": scenario.preferences | padded})

@@ -3,7 +3,7 @@
 from fairslot_schemas.allocation import Account, Allocation, Assignment, Shares
 from fairslot_schemas.flights import Flight, FlightList
 from fairslot_schemas.preferences import FlightCost, FlightRoutes, Preferences, RankingEntry, RouteOption
-from fairslot_schemas.scenario import Program, Scenario
+from fairslot_schemas.scenario import Geography, Program, Scenario
 
 __all__ = [
     "Account",
@@ -13,6 +13,7 @@ __all__ = [
     "FlightCost",
     "FlightList",
     "FlightRoutes",
+    "Geography",
     "Preferences",
     "Program",
     "RankingEntry",

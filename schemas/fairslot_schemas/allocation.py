@@ -31,9 +31,13 @@ class Assignment(Output):
     slot_name: str
     """The FAA's form: the FCA, the day, hour and minute, and a letter."""
     delay: float
-    """Minutes from the flight's `entry` to the slot."""
+    """Minutes from the `entry` of the flight's route to the slot, which it spends on the ground."""
     controlled_departure: AwareDatetime | None = None
     """The scheduled departure plus the delay (CTD or EDCT), where the departure is known."""
+    fca: str | None = added()
+    """Of the slot, in a program over several."""
+    route: str | None = added()
+    """The option that the flight takes, where its options differ in more than cost or there are several FCAs."""
 
 
 class Account(Output):

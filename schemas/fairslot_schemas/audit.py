@@ -27,6 +27,7 @@ class OwnTurn(Output):
     """Null for a slot that no draw decided. In a draft, it is the one number that times all the carrier's turns."""
     flight: str
     slot: AwareDatetime
+    fca: str | None = added()
 
 
 class DrawSummary(Output):

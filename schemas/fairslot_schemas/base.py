@@ -1,6 +1,8 @@
 """The field types and base classes that every model shares."""
 
 from datetime import UTC, datetime
+from functools import partial
+from operator import eq
 from typing import Annotated, Any
 
 from pydantic import (
@@ -54,12 +56,14 @@ Time = Annotated[
 ]
 Name = Annotated[str, StringConstraints(min_length=1, max_length=100, pattern=_PRINTABLE)]
 FcaName = Annotated[Name, AfterValidator(_not_a_path)]
+Point = tuple[Annotated[float, Field(ge=-360, le=360)], Annotated[float, Field(ge=-90, le=90)]]
+"""Degrees east and north."""
 Seed = Annotated[int, Field(ge=0, lt=2**64)]
 
 
 def added(default: Any = None, **terms: Any) -> Any:
     """A field that a released reader does not know. It is written only where used, so all else keeps its bytes."""
-    return Field(default=default, exclude_if=lambda value: value == default, **terms)
+    return Field(default=default, exclude_if=partial(eq, default), **terms)
 
 
 class Input(BaseModel):

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from fairslot_schemas.base import MAX_FLIGHTS, FcaName, Input, Name, Time
+from fairslot_schemas.base import MAX_FLIGHTS, FcaName, Input, Name, Time, added
 
 Seats = Annotated[int, Field(ge=0, le=2_000)]
 
@@ -30,6 +30,8 @@ class Flight(Input):
     destination: Name | None = None
     departure: Time | None = None
     """The scheduled departure that goes with `entry`."""
+    fca: FcaName | None = added()
+    """In a program over several FCAs, the first that its filed route crosses, which is where `entry` is."""
 
     @property
     def ready(self) -> datetime:

@@ -33,6 +33,10 @@ class Change(Output):
     before: AwareDatetime | None
     after: AwareDatetime | None
     reason: str
+    fca_before: str | None = added()
+    fca_after: str | None = added()
+    route_before: str | None = added()
+    route_after: str | None = added()
 
 
 class OpenSlot(Output):
@@ -41,6 +45,7 @@ class OpenSlot(Output):
     slot_name: str
     slot: AwareDatetime
     held: bool
+    fca: str | None = added()
 
 
 class OpenOffer(Output):
@@ -104,6 +109,7 @@ class Turn(Output):
     phase: Phase
     flight: str
     slot: AwareDatetime
+    fca: str | None = added()
 
 
 class Shift(Output):
@@ -112,6 +118,8 @@ class Shift(Output):
     flight: str
     before: AwareDatetime | None
     after: AwareDatetime | None
+    fca_before: str | None = added()
+    fca_after: str | None = added()
 
 
 class Draw(Output):

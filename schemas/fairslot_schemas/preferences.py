@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from fairslot_schemas.base import MAX_FLIGHTS, Input, Name, Time, added
+from fairslot_schemas.base import MAX_FLIGHTS, FcaName, Input, Name, Point, Time, added
 from fairslot_schemas.flights import Seats, require_distinct
 
 Policy = Literal["priority", "volume"]
@@ -78,6 +78,33 @@ class RouteOption(Input):
     relative_cost: Minutes = 0
     """CTOP's RTC: what flying this route costs, in minutes of delay."""
     avoids_fca: bool = False
+    """It goes around the whole program, and so needs no slot."""
+    fca: FcaName | None = added()
+    """The first of the program's FCAs that it crosses. Without it, that is the filed route's."""
+    entry: Time | None = added()
+    """When it enters there after a departure on time. Without it, that is the flight's own `entry`."""
+    notice: Minutes | None = added()
+    """CTOP's RMNT: how long before its departure a flight must be given this route, unless it is on it. Live only."""
+    valid_from: Time | None = added()
+    """The earliest departure on this route. For a flight with no `departure`, its `entry` stands in."""
+    valid_until: Time | None = added()
+    via: tuple[Point, ...] = added((), max_length=20)
+    """Its turning points between the airports. Only maps use them."""
+
+    @property
+    def is_plain(self) -> bool:
+        """It differs from the filed route, or from any way around, only by its cost."""
+        return not (self.entry or self.notice or self.valid_from or self.valid_until)
+
+    @property
+    def fault(self) -> str | None:
+        if self.avoids_fca and (self.fca or self.entry):
+            return "avoids the FCAs, and so has no `fca` or `entry`"
+        if self.fca and not self.entry:
+            return f"needs an `entry`: when it reaches {self.fca!r} after a departure on time"
+        if self.valid_from and self.valid_until and self.valid_until < self.valid_from:
+            return "is never valid, as `valid_until` is before `valid_from`"
+        return None
 
 
 class FlightRoutes(_Priced):
@@ -85,13 +112,28 @@ class FlightRoutes(_Priced):
 
     options: tuple[RouteOption, ...] = Field(min_length=1, max_length=20)
 
+    @model_validator(mode="after")
+    def _has_sound_options(self) -> Self:
+        names = [] if self.is_plain else [option.route for option in self.options]
+        for option in self.options:
+            if fault := option.fault or ("is listed twice" if names.count(option.route) > 1 else None):
+                raise ValueError(f"for flight {self.flight!r}, option {option.route!r:.60} {fault}")
+        return self
+
+    @property
+    def is_plain(self) -> bool:
+        return all(option.is_plain for option in self.options)
+
     def cheapest(self, *, avoids_fca: bool) -> RouteOption | None:
         options = (option for option in self.options if option.avoids_fca == avoids_fca)
         return min(options, key=lambda option: option.relative_cost, default=None)
 
     @property
     def max_delay(self) -> float:
-        """The delay at which going around costs the same. It is negative if that is always better."""
+        """The delay at which going around costs the same. It is negative if that is always better.
+
+        This takes no account of when a way around is valid.
+        """
         through, around = self.cheapest(avoids_fca=False), self.cheapest(avoids_fca=True)
         if through is None:
             return -1

@@ -21,7 +21,7 @@ class Plan(Program):
 
     @model_validator(mode="after")
     def _fits_the_pipeline(self) -> Self:
-        if max(self.rates) > 3_600 or sum(self.hourly_rates) > MAX_FLIGHTS:
+        if max(map(max, self.rates_by_fca.values())) > 3_600 or sum(self.hourly_rates) > MAX_FLIGHTS:
             raise ValueError(f"a live program has at most 3,600 slots an hour, and {MAX_FLIGHTS:,} in all")
         return self
 

@@ -64,6 +64,8 @@ class ProgramStatus(Output):
     """Those with flights in the program, or in the flight list while there is no program."""
     submitted: tuple[str, ...]
     """The carriers that have submitted preferences. A carrier sees only itself."""
+    unmetered: tuple[str, ...] = added(())
+    """The first few flights in the window that are filed through none of the plan's `fcas`, and so get no slot."""
     stopped: str | None = added()
     """Why nothing is decided on this FCA for now, and what to install."""
 
@@ -119,13 +121,14 @@ class SlotStatus(Output):
     flight: str | None = None
     phase: Phase | None = None
     held: bool = False
+    fca: str | None = added()
 
 
 class FlightOdds(Output):
     chance: float
     """Of getting a slot."""
     expected_delay: float | None
-    """In minutes, over the runs in which it got one."""
+    """In minutes, over the runs in which it got one, with what its route costs above its cheapest."""
 
 
 class PolicyOdds(Output):

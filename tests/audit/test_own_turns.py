@@ -7,11 +7,16 @@ from fairslot.audit.transcript import transcript
 from fairslot.methods.table import BUILT_IN
 from fairslot.negotiation import views
 from fairslot_schemas import log
-from tests.scenarios import fleet, scenarios
+from tests.scenarios import fleet, routed_scenarios, scenarios
 from tests.session import Session
 
 
-@given(scenarios(), st.sampled_from(list(BUILT_IN.values())), st.booleans(), st.sampled_from([-120, 0]))
+@given(
+    scenarios() | routed_scenarios(),
+    st.sampled_from(list(BUILT_IN.values())),
+    st.booleans(),
+    st.sampled_from([-120, 0]),
+)
 def test_every_carriers_transcript_of_an_honest_draw_or_redraw_checks_out(given, method, guarantee, now):
     assume(given.program)
     session = Session()

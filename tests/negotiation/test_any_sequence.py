@@ -155,7 +155,7 @@ class AnySequence(RuleBasedStateMachine):
 
     @rule(data=st.data(), carrier=st.sampled_from(CARRIERS))
     def submit(self, data, carrier):
-        given = data.draw(preferences([name for name in self.session.state.demand.flights if name[0] == carrier]))
+        given = data.draw(preferences([f for f in self.session.state.demand.flights.values() if f.carrier == carrier]))
         old, new = self.act(lambda: self.session.submit(carrier, **dict(given)), by=carrier)
         assert old == new
 

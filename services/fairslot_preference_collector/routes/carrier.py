@@ -10,7 +10,7 @@ from fairslot.errors import InputError
 from fairslot.formats.faa.substitution import parse_packet
 from fairslot.formats.preferences import parse_preferences
 from fairslot.negotiation import views
-from fairslot.negotiation.decisions import require_allocation, require_program
+from fairslot.negotiation.decisions import fault_in, require_allocation, require_program
 from fairslot.negotiation.odds import odds
 from fairslot.negotiation.state import RefusalError
 from fairslot_preference_collector.context import (
@@ -26,7 +26,6 @@ from fairslot_preference_collector.context import (
 from fairslot_schemas import Preferences, log
 from fairslot_schemas.positions import Position
 from fairslot_schemas.requests import Hold, Offer, Substitution, Withdrawal
-from fairslot_schemas.scenario import misnamed_flights
 from fairslot_schemas.views import Odds, Receipt
 
 router = APIRouter(prefix="/programs/{fca}", tags=["carrier"])
@@ -55,7 +54,7 @@ async def show_preferences(carrier: NamedCarrier, fca: Fca, here: Here) -> Prefe
 async def read_draft(carrier: OwnCarrier, state: WholeState, here: Here, request: Request) -> Preferences:
     """Reads a CSV ranking or cost table as a submission, and submits nothing."""
     draft = await here.compute(parse_preferences, await request.body(), carrier)
-    if fault := misnamed_flights(carrier, draft.flights, state.known_flights):
+    if fault := fault_in(state, carrier, draft):
         raise InputError(fault)
     return draft
 
@@ -67,7 +66,7 @@ async def what_if(
     """Each flight's odds in a fresh draw under this draft, as `priority` and as `volume`."""
     here.limit(WHAT_IFS, caller, "what-ifs")
     await require_true_flags(request, draft)
-    if fault := misnamed_flights(carrier, draft.flights, state.known_flights):
+    if fault := fault_in(state, carrier, draft):
         raise InputError(fault)
     return await here.compute(odds, state, carrier, draft)
 

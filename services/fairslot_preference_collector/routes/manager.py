@@ -87,7 +87,8 @@ def list_slots(state: State) -> list[SlotStatus]:
 @router.get("/programs/{fca}/rbs")
 def under_rbs(state: State) -> Allocation:
     """What ration by schedule would give for the current flights and plan."""
-    return allocate(scenario(state, require_plan(state)), rbs.METHOD)
+    plan = require_plan(state)
+    return allocate(scenario(state.demand.fca, state.listed(plan).values(), plan, {}), rbs.METHOD)
 
 
 @router.get("/programs/{fca}/methods")
@@ -101,7 +102,7 @@ async def list_methods(fca: Fca, state: State, here: Here) -> list[MethodInfo]:
 
 def _methods(state: Negotiation, preferences: dict[str, Preferences]) -> list[MethodInfo]:
     plan = state.demand.plan
-    problem = plan and Problem(scenario(state, plan).model_copy(update={"preferences": preferences}))
+    problem = plan and Problem(scenario(state.demand.fca, state.listed(plan).values(), plan, preferences))
     return [
         MethodInfo(
             name=name,
