@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-NAMES = ("allocation", "methods", "dialling", "fold", "pipeline", "answers", "days", "reading", "scale")
+NAMES = ("allocation", "methods", "routes", "dialling", "fold", "pipeline", "answers", "days", "reading", "scale")
 
 results = []
 for name in sys.argv[1:] or NAMES:

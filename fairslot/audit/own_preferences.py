@@ -63,4 +63,5 @@ class OwnPreferences:
 def _about(preferences: Preferences | None, flights: Mapping[str, Flight]) -> tuple[object, ...]:
     given = preferences or Preferences()
     routes = (timeless(each, flights[each.flight]) for each in given.routes if each.flight in flights)
-    return given.policy, *(entry for entry in (*given.ranking, *given.costs) if entry.flight in flights), *routes
+    others = (entry for kind in (given.ranking, given.costs) for entry in kind if entry.flight in flights)
+    return given.policy, *others, *routes

@@ -38,13 +38,12 @@ class Wants(Snapshot):
         return {code: self._timed[code] for code in codes}
 
     def _current_route(self, routes: FlightRoutes) -> str | None:
-        """As the event found it. A flight that was left without a slot is going around, if it can."""
+        """As the event found it. A flight that was left without a slot is going around, or else is on no route."""
         opened, name = self._opened, routes.flight
-        route = opened.slots[opened.place_of[name]].route if name in opened.place_of else None
-        is_left_out = opened.accounts and name in opened.flights and name not in opened.place_of
-        if is_left_out and (around := way_around(self.flights[name], routes)):
-            return around[1].route
-        return route.name if (route := route or filed_route(routes)) else None
+        if opened.accounts and name in opened.flights and name not in opened.place_of:
+            return around[1].route if (around := way_around(self.flights[name], routes)) else None
+        route = (name in opened.place_of and opened.slots[opened.place_of[name]].route) or filed_route(routes)
+        return route.name if route else None
 
     def _routes_of(self, flight: str) -> FlightRoutes | None:
         """Its options, unless they come to no more than a max delay."""
@@ -94,9 +93,9 @@ class Wants(Snapshot):
             own, given = self._fleets[carrier], self.submissions([carrier]).get(carrier)
             routed = (each.flight for each in (given.routes if given else ()) if each.flight in own)
             fleet = own | {name: self.as_it_stands(name) for name in routed if self.has_routes(name)}
-            self._intervals[carrier] = by_flight = defaultdict(list)
+            self._intervals[carrier] = defaultdict(list)
             for interval in accepted_intervals(fleet, given, self.several):
-                by_flight[interval[0]].append(interval)
+                self._intervals[carrier][interval[0]].append(interval)
         return self._intervals[carrier][flight]
 
     def standing(self, flight: str, point: Point) -> Standing | None:

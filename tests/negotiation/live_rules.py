@@ -6,7 +6,10 @@ from datetime import timedelta
 import pytest
 
 from fairslot.allocation.intervals import accepted_intervals, standing
+from fairslot.allocation.routes import way_around
 from fairslot.allocation.slots import slot_times
+from fairslot.negotiation import views
+from fairslot.negotiation.routing import as_of
 
 HOUR = timedelta(hours=1)
 
@@ -23,23 +26,26 @@ def flights_in_force(lists):
 
 
 def overfull_hours(before, after):
-    """The hours that are above their rate, though a flight has come into them or a slot in them is open."""
+    """The hours at each FCA that are above their rate, though a flight has come into them or a slot in them is open."""
+    return {(fca, hour) for fca in after.in_force.plan.rates_by_fca for hour in _overfull_hours(before, after, fca)}
+
+
+def _overfull_hours(before, after, fca):
     plan, now = after.in_force.plan, after.now
+    earlier = [slot for slot in before.in_force.slots if slot.fca == fca] if before.in_force else []
 
     def hour(time):
         return (time - plan.start) // HOUR if time < plan.end else None
 
     # A slot that is still ahead may be using a place on the grid that has just passed.
-    ahead = [slot for slot in after.in_force.slots if slot.time >= now]
+    ahead = [slot for slot in after.in_force.slots if slot.time >= now and slot.fca == fca]
     room = Counter(
-        map(hour, {time for time in slot_times(plan) if time >= now} | {s.grid_time for s in ahead if s.grid_time})
+        map(hour, {time for time in slot_times(plan, fca) if time >= now} | {s.grid_time for s in ahead if s.grid_time})
     )
-    was_in = {slot.flight: hour(slot.time) for slot in before.in_force.slots if slot.flight} if before.in_force else {}
+    was_in = {slot.flight: hour(slot.time) for slot in earlier if slot.flight}
     slots = Counter(hour(slot.time) for slot in ahead)
     full = {each for each, count in slots.items() if count > room[each]}
-    flights_before = (
-        Counter(hour(s.time) for s in before.in_force.slots if s.flight and s.time >= now) if was_in else slots
-    )
+    flights_before = Counter(hour(s.time) for s in earlier if s.flight and s.time >= now) if was_in else slots
     is_replanned = not before.in_force or before.in_force.plan != plan
     return {
         at
@@ -79,22 +85,47 @@ def _received(allocation):
 
 def idle_pairs(state, *, released_too):
     """The waiting flights and the unused slots that they accept, and could still depart for."""
-    in_force = state.in_force
-    unused = [s.time for s in in_force.slots if s.ownership is None or (released_too and s.ownership.released)]
+    in_force, several = state.in_force, bool(state.in_force.plan.fcas)
+    unused = [s.point for s in in_force.slots if s.ownership is None or (released_too and s.ownership.released)]
     placed = {slot.flight for slot in in_force.slots}
     pairs = set()
     for name, flight in in_force.flights.items():
         if not (name in placed or name in in_force.departed or flight.cancelled):
-            intervals = list(
-                accepted_intervals(
-                    {name: flight}, None if flight.exempt else state.program.preferences.get(flight.carrier)
-                )
-            )
             on_the_way = flight.entry - flight.departure if flight.departure and not flight.exempt else timedelta()
+            flight = flight.model_copy(update={"earliest_entry": max(flight.ready, state.now + on_the_way)})
+            given = None if flight.exempt else state.program.preferences.get(flight.carrier)
+            around = lambda routes, flight=flight: (way := way_around(flight, routes)) and way[1].route  # noqa: E731
+            intervals = list(
+                accepted_intervals({name: flight}, given and as_of(state.now, given, {name: flight}, around), several)
+            )
             pairs |= {
-                (name, time)
-                for time in unused
-                if time >= state.now + on_the_way
-                and any(standing(interval, time.timestamp()) for interval in intervals)
+                (name, time, fca)
+                for time, fca in unused
+                if time >= state.now and any(standing(interval, time.timestamp(), fca) for interval in intervals)
             }
     return pairs
+
+
+def short_notices(before, after):
+    """The flights that have come onto a route with less than its notice."""
+    was = {each.flight: each.route for each in views.allocation(before, before.in_force).assignments}
+    listed = {each.flight: each for given in after.program.preferences.values() for each in given.routes}
+    short = []
+    for given in views.allocation(after, after.in_force).assignments:
+        flight, options = (
+            after.in_force.flights[given.flight],
+            listed[given.flight].options if given.route and given.flight in listed else (),
+        )
+        filed = [option.route for option in options if not option.entry]
+        current = (
+            [was[flight.id]]
+            if was.get(flight.id)
+            else filed
+            if flight.id in was or flight.id not in before.in_force.flights
+            else []
+        )
+        departure = (flight.departure or flight.entry) + timedelta(minutes=given.delay)
+        for option in options if given.route not in current and not flight.exempt and given.phase != "schedule" else ():
+            if option.route == given.route and departure < after.now + timedelta(minutes=option.notice or 0):
+                short.append(flight.id)
+    return short

@@ -1,6 +1,7 @@
 """Random sequences of every action. The rules are checked on what is published, after each one.
 
-Some begin with events of version 1. The rules that it lacked are checked from the upgrade on.
+Some begin with events of version 1. The rules that it lacked are checked from the upgrade on. Of the others,
+half are over two FCAs, where each carrier begins with route options.
 """
 
 from contextlib import suppress
@@ -10,7 +11,7 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
-from fairslot.allocation.slots import slot_times
+from fairslot.allocation.slots import times_by_fca
 from fairslot.negotiation import views
 from fairslot.negotiation.state import STATE, RefusalError
 from fairslot_schemas import log
@@ -26,6 +27,10 @@ triggers = st.sampled_from(
 allocated = precondition(lambda self: self.session.state.in_force)
 
 
+def can_make(listed, given):
+    return listed.entry + timedelta(minutes=given.delay) >= listed.ready
+
+
 class AnySequence(RuleBasedStateMachine):
     @initialize(
         entries=st.lists(minutes, min_size=8, max_size=30),
@@ -34,21 +39,38 @@ class AnySequence(RuleBasedStateMachine):
         version=st.sampled_from([2, 2, 1]),
         buyers=st.sets(st.sampled_from(CARRIERS)),
         trigger=triggers,
+        several=st.booleans(),
+        data=st.data(),
     )
-    def open(self, entries, rates, exempt, version, buyers, trigger):
+    def open(self, entries, rates, exempt, version, buyers, trigger, several, data):
+        self.fcas = ["MIDDLE", "NORTH"] if several and version == 2 else []
         flights = [
             flight(
-                f"{CARRIERS[n % 3]}{n}", entry, exempt=exempt and n == 4, departure=at(entry - 30) if n % 2 else None
+                f"{CARRIERS[n % 3]}{n}",
+                entry,
+                exempt=exempt and n == 4,
+                departure=at(entry - 30) if n % 2 else None,
+                fca=self.fca(n // 3),
             )
             for n, entry in enumerate(entries)
         ]
         rates, envelope = [rate or 9 for rate in rates], {"version": version}
-        self.session = Session(flights, rates, end=120, now=-80, freeze_minutes=10, envelope=envelope)
+        self.session = Session(flights, self.by_fca(rates), end=120, now=-80, freeze_minutes=10, envelope=envelope)
         for carrier in sorted(buyers):
             self.session.submit(carrier, policy="priority")
+        for carrier in CARRIERS if self.fcas else ():
+            given = data.draw(preferences([each for each in flights if each.carrier == carrier][:4], self.fcas))
+            self.session.submit(carrier, **dict(given))
         self.trigger = trigger if version == 2 else {}
         first = self.session.allocate(**self.trigger)
         self.lists_from, self.last_priced = 0, first if version == 2 else None
+
+    def fca(self, number):
+        return self.fcas[number % 2] if self.fcas else None
+
+    def by_fca(self, rates):
+        """The second FCA has them in the other order."""
+        return dict(zip(self.fcas, (rates, [rate // 2 for rate in rates[::-1]]), strict=False)) or rates
 
     @property
     def is_upgraded(self):
@@ -74,6 +96,15 @@ class AnySequence(RuleBasedStateMachine):
             {each.flight: each.slot for position in side.values() for each in position.assignments}
             for side in (before, after)
         )
+        was, now = (
+            {each.flight: each for position in side.values() for each in position.assignments}
+            for side in (before, after)
+        )
+        self.rerouted = {
+            name
+            for name in now
+            if name not in was or (was[name].fca, was[name].route) != (now[name].fca, now[name].route)
+        }
         news = session.told[told:]
         explained = {change.flight for position in news for change in position.changes if change.reason}
         offered = {each.flight for offer in offers for each in (offer.later, offer.earlier)}
@@ -82,6 +113,7 @@ class AnySequence(RuleBasedStateMachine):
         for code, position in before.items():
             for name in () if ends else position.frozen:
                 assert new.get(name) == old[name] or name in after[code].cancelled, "a frozen flight moved"
+                assert name not in self.rerouted, "a frozen flight changed its route"
             if by not in (None, code):
                 # Version 1 could leave open slots above the rate, which the next event ends.
                 mended = self.is_upgraded and live_rules.overfull_hours(state, state)
@@ -94,9 +126,10 @@ class AnySequence(RuleBasedStateMachine):
                 assert old[later] <= new[later] <= offer.later.latest, "a trade went past its limit"
                 assert new[earlier] < old[earlier] and new[earlier] <= (offer.earlier.latest or new[earlier])
         for name in old.keys() | new.keys():
-            assert old.get(name) == new.get(name) or name in explained, "a change was not told"
-            if name in new and old.get(name) != new[name]:
-                assert new[name] >= session.state.in_force.flights[name].ready, "a flight was put too early"
+            moved = old.get(name) != new.get(name) or name in self.rerouted
+            assert not moved or name in explained, "a change was not told"
+            if name in new and moved:
+                assert can_make(session.state.in_force.flights[name], now[name]), "a flight was put too early"
         self.late = {name for position in before.values() for name in position.late}
         return old, new
 
@@ -104,12 +137,18 @@ class AnySequence(RuleBasedStateMachine):
         state, event = self.session.state, self.session.log[-1]
         if state.in_force is not before.in_force:
             assert not live_rules.overfull_hours(before, state)
+            assert not (self.fcas and before.in_force and live_rules.short_notices(before, state))
         if binding := [each.allocation for each in records if each.allocation and each.reason != "proposal"]:
             self.last_priced = binding[-1]
             assert all(map(live_rules.values_add_up, binding))
             assert not live_rules.idle_pairs(state, released_too=True)
         elif not isinstance(event, log.PreferencesSubmitted | log.SubstitutionSubmitted):
-            assert live_rules.idle_pairs(state, released_too=False) <= live_rules.idle_pairs(before, released_too=False)
+            idle = live_rules.idle_pairs(state, released_too=False) - live_rules.idle_pairs(before, released_too=False)
+            # What a flight with options accepts also changes with the clock, as its way around ceases to be valid.
+            routed = (
+                {each.flight for given in state.program.preferences.values() for each in given.routes} if idle else ()
+            )
+            assert all(pair[0] in routed for pair in idle)
         assert not self.last_priced or live_rules.values_are_covered(self.session.allocation, self.last_priced)
 
     def pick(self, data, among=None):
@@ -128,7 +167,7 @@ class AnySequence(RuleBasedStateMachine):
 
     @rule(carrier=st.sampled_from(CARRIERS), entry=minutes, exempt=rarely)
     def pop_up(self, carrier, entry, exempt):
-        new = flight(f"{carrier}p{len(self.session.log)}", entry, exempt=exempt)
+        new = flight(f"{carrier}p{len(self.session.log)}", entry, exempt=exempt, fca=self.fca(entry))
         self.only_lists(lambda: self.session.list([new], "delta"))
 
     @rule(data=st.data(), change=st.sampled_from(["delay", "cancel", "restore", "drop"]), until=minutes)
@@ -155,7 +194,9 @@ class AnySequence(RuleBasedStateMachine):
 
     @rule(data=st.data(), carrier=st.sampled_from(CARRIERS))
     def submit(self, data, carrier):
-        given = data.draw(preferences([f for f in self.session.state.demand.flights.values() if f.carrier == carrier]))
+        given = data.draw(
+            preferences([f for f in self.session.state.demand.flights.values() if f.carrier == carrier], self.fcas)
+        )
         old, new = self.act(lambda: self.session.submit(carrier, **dict(given)), by=carrier)
         assert old == new
 
@@ -166,14 +207,15 @@ class AnySequence(RuleBasedStateMachine):
 
     @rule(rates=rates, start=st.sampled_from([0, 0, 0, 7]), end=st.sampled_from([80, 120, 120, 170]), redraw=rarely)
     def dial(self, rates, start, end, redraw):
-        self.session.plan(rates, start=start, end=end, freeze_minutes=10)
+        self.session.plan(self.by_fca(rates), start=start, end=end, freeze_minutes=10)
         self.act(lambda: self.session.allocate(redraw=redraw, **self.trigger))
         in_force, now = self.session.state.in_force, at(self.session.now)
-        grid = set(slot_times(in_force.plan))
-        assert {slot.grid_time for slot in in_force.slots if slot.grid_time and slot.grid_time >= now} == {
-            t for t in grid if t >= now
-        }
-        if not self.traded:
+        grid = {(time, fca) for fca, times in times_by_fca(in_force.plan).items() for time in times if time >= now}
+        assert {
+            (slot.grid_time, slot.fca) for slot in in_force.slots if slot.grid_time and slot.grid_time >= now
+        } == grid
+        # A flight needs no more notice for a route that it has just come onto, and so may gain by the next revision.
+        if not (self.traded or (self.fcas and self.rerouted)):
             old, new = self.act(self.session.allocate)
             assert old == new, "a revision with nothing changed moved somebody"
 
@@ -181,11 +223,19 @@ class AnySequence(RuleBasedStateMachine):
     @rule(more=st.lists(st.integers(0, 6), min_size=3, max_size=3))
     def dial_up(self, more):
         plan = self.session.state.in_force.plan
-        raised = [rate + extra for rate, extra in zip(plan.hourly_rates, more, strict=False)]
-        self.session.send(log.ProgramPlanned, plan=dict(plan) | {"rates": raised})
+        raised = {
+            fca: [rate + extra for rate, extra in zip(plan.hourly_rates_at(fca), more, strict=False)]
+            for fca in plan.rates_by_fca
+        }
+        self.session.send(
+            log.ProgramPlanned, plan=dict(plan) | ({"fcas": raised} if self.fcas else {"rates": raised[""]})
+        )
         old, new = self.act(self.session.allocate)
-        for name in () if self.traded else old.keys() - self.late:
-            rate = raised[min(max((old[name] - plan.start) // timedelta(hours=1), 0), len(raised) - 1)]
+        assert self.traded or new.keys() >= old.keys() - self.late
+        fcas = {each.flight: each.fca or "" for each in self.session.allocation.assignments}
+        for name in () if self.traded else old.keys() - self.late - self.rerouted:
+            rates = raised[fcas[name]]
+            rate = rates[min(max((old[name] - plan.start) // timedelta(hours=1), 0), len(rates) - 1)]
             assert (new[name] - old[name]) * max(rate, 1) <= timedelta(hours=1)
 
     @allocated
@@ -200,7 +250,7 @@ class AnySequence(RuleBasedStateMachine):
         self.act(lambda: self.session.send(log.ProgramCancelled, forget_flights=forget), ends=True)
         self.lists_from = len(self.session.log) if forget else self.lists_from
         self.session.list(kind="delta")
-        self.session.plan([9], end=120, freeze_minutes=10)
+        self.session.plan(self.by_fca([9]), end=120, freeze_minutes=10)
         self.session.send(log.DeadlineSet, deadline={"at": at(self.session.wall + 1)})
         self.session.wall += 1
         self.act(lambda: self.session.send(log.DeadlineReached))
@@ -237,12 +287,12 @@ class AnySequence(RuleBasedStateMachine):
     def the_allocation_is_sound(self):
         session, given = self.session, self.session.allocation.assignments
         slots, flights = views.slots(session.state), session.state.in_force.flights
-        assert len({slot.slot for slot in slots}) == len({slot.slot_name for slot in slots}) == len(slots)
+        assert len({(slot.slot, slot.fca) for slot in slots}) == len({slot.slot_name for slot in slots}) == len(slots)
         assert len({each.flight for each in given}) == len(given)
         for each in given:
             listed, position = flights[each.flight], session.position(each.carrier)
             assert each.carrier == listed.carrier and not listed.cancelled
-            assert each.slot >= listed.ready or each.flight in position.late + position.frozen
+            assert can_make(listed, each) or each.flight in position.late + position.frozen
 
     @invariant()
     def the_flights_follow_from_when_the_lists_were_issued(self):
