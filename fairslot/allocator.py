@@ -14,6 +14,7 @@ from fairslot.errors import InputError, InputWarning
 from fairslot.methods.cautions import caution
 from fairslot.methods.interface import Method, MethodError
 from fairslot.methods.table import Choice, is_built_in, resolve
+from fairslot.methods.untrusted import broke_the_rules, raised, run_untrusted
 from fairslot_schemas import Account, Allocation, Assignment, Flight, Scenario, Shares
 from fairslot_schemas.allocation import DEFAULT_METHOD, Phase
 
@@ -77,18 +78,16 @@ def draw(
     if is_built_in(method):
         return _finish(method.rule(problem, lottery), method, lottery, leftover, guarantee)
     try:
-        placements = method.rule(problem, lottery)
-        if not (isinstance(placements, Placements) and placements.problem is problem):
-            faults = [f"it returned {placements!r:.60}, and not the `Placements(problem)` that it filled"]
-        else:
-            _finish(placements, method, lottery, leftover, guarantee)
-            result = _allocation(placements, method, 0, guarantee)
-            faults = check(problem.scenario, result, leftover=leftover and method.leftovers is not None)
+        placements = run_untrusted(method, problem, lottery)
+        _finish(placements, method, lottery, leftover, guarantee)
+        result = _allocation(placements, method, 0, guarantee)
+        faults = check(problem.scenario, result, leftover=leftover and method.leftovers is not None)
+    except MethodError:
+        raise
     except (Exception, SystemExit) as error:
-        raise MethodError(f"method {method.name} raised {type(error).__name__}: {error!s:.300}") from error
+        raise raised(method, error) from error
     if faults:
-        more = f"; and {len(faults) - 3:,} more" * (len(faults) > 3)
-        raise MethodError(f"method {method.name} gave a result that breaks the rules: {'; '.join(faults[:3])}{more}")
+        raise broke_the_rules(method, faults)
     return placements
 
 

@@ -25,14 +25,15 @@ NOBODY = ""
 
 
 @dataclass(frozen=True)
-class Stop:
-    """The FCA's log names a method that is not installed, so nothing more is decided on it until that is."""
+class Backlog:
+    """Events that wait: for a moment, until a method's trial is on the log, or else until the method is installed."""
 
-    reason: str
-    method: str
-    plugin: log.Plugin | None
     events: tuple[Annotated[log.ProgramEvent, Field(discriminator="type")], ...]
-    """The one that needs the method, and all since."""
+    """The one that runs the method, and all since."""
+    reason: str = ""
+    """What to install, if anything."""
+    method: str = ""
+    plugin: log.Plugin | None = None
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class FcaState:
 
     negotiation: Negotiation
     provenance: Provenance
-    stop: Stop | None = None
+    backlog: Backlog | None = None
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class Outline:
 
 KINDS: dict[str, TypeAdapter[Any]] = {
     "status": TypeAdapter(ProgramStatus),
-    "stopped": TypeAdapter(str),
+    "backlog": TypeAdapter(tuple[str]),
     "outline": TypeAdapter(Outline),
     "history": TypeAdapter(tuple[Revision, ...]),
     "provenance": TypeAdapter(Provenance),
@@ -85,7 +86,7 @@ def changed_views(before: FcaState | None, after: FcaState) -> dict[str, bytes |
     state = after.negotiation
     before = before or FcaState(untouched(state.demand.fca), Provenance())
     old, new = _cut(before, after), _cut(after, before)
-    status = views.status(state).model_copy(update={"stopped": after.stop and after.stop.reason})
+    status = views.status(state).model_copy(update={"stopped": (after.backlog and after.backlog.reason) or None})
     new |= {("status", NOBODY): status, OUTLINE: _outline(state)}
     return {
         view_name(state.demand.fca, key): KINDS[key[0]].dump_json(new[key], exclude_defaults=True)
@@ -115,7 +116,7 @@ def _cut(fca_state: FcaState, other: FcaState) -> dict[Key, Any]:
         for offer in in_force.offers:
             parts["offers", offer.carrier].append(offer)
     whole: dict[str, object] = {"history": state.history, "proposal": program.proposal, "withdrawn": program.withdrawn}
-    whole |= {"stopped": fca_state.stop and fca_state.stop.reason}
+    whole |= {"backlog": fca_state.backlog and (fca_state.backlog.reason,)}
     parts |= {(kind, NOBODY): value for kind, value in whole.items() if value}
     parts |= {("preferences", code): submitted for code, submitted in program.preferences.items()}
     return {**parts, ("provenance", NOBODY): fca_state.provenance}

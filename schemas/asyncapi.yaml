@@ -256,6 +256,37 @@ channels:
             key:
               type: string
               description: The FCA's name.
+      method-tried:
+        headers:
+          type: object
+          properties:
+            ce_specversion:
+              type: string
+              const: '1.0'
+            ce_source:
+              type: string
+              const: fairslot
+            ce_type:
+              type: string
+              const: fairslot.method-tried.v1
+            ce_id:
+              type: string
+              description: The same for an event that is sent again.
+            ce_subject:
+              type: string
+          required:
+          - ce_specversion
+          - ce_source
+          - ce_type
+          - ce_id
+          - ce_subject
+        payload:
+          $ref: '#/components/schemas/MethodTried'
+        bindings:
+          kafka:
+            key:
+              type: string
+              description: The FCA's name.
       method-installed:
         headers:
           type: object
@@ -1671,6 +1702,53 @@ components:
       - fca
       - at
       title: MethodInstalled
+      type: object
+    MethodTried:
+      description: 'The allocator''s own note of how a method from another package fared. An event that runs one waits for
+        it.
+
+
+        A failure has to be on the log, or mending the method would grant the trigger the next time that the log is folded.'
+      properties:
+        version:
+          default: 2
+          description: Names the rules that decide this event, so that an old log gives today what it gave then.
+          enum:
+          - 1
+          - 2
+          type: integer
+        id:
+          description: The same for an event that is sent again, which then changes nothing.
+          type: string
+        fca:
+          type: string
+        record_bytes:
+          default: 67108864
+          description: The largest record that the broker took when this was written. The limits on a program follow from
+            it.
+          type: integer
+        at:
+          description: When the request arrived, by the wall clock.
+          format: date-time
+          type: string
+        type:
+          const: method-tried
+          default: method-tried
+          type: string
+        event:
+          type: string
+        failures:
+          additionalProperties:
+            type: string
+          default: {}
+          description: The cause of each, by the id of the trigger's or the deadline's event.
+          type: object
+      required:
+      - id
+      - fca
+      - at
+      - event
+      title: MethodTried
       type: object
     Move:
       additionalProperties: false

@@ -17,6 +17,7 @@ class Placements:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
+        self._slots = range(len(problem.slots))
         self.free = FreeSlots(len(problem.slots))
         self.slot_of: list[int | None] = [None] * len(problem.flights)
         self.holders: dict[int, tuple[int, Phase]] = {}
@@ -38,8 +39,10 @@ class Placements:
 
     def give(self, flight: int, slot: int, phase: Phase = "placed") -> None:
         """Puts a flight that has no slot into one that is free."""
-        if slot in self.holders or self.slot_of[flight] is not None or slot < 0:
-            fault = "is taken" if slot in self.holders else "is no slot" if slot < 0 else "would be its second"
+        if slot not in self._slots or slot in self.holders or self.slot_of[flight] is not None:
+            fault = (
+                "is taken" if slot in self.holders else "would be its second" if slot in self._slots else "is no slot"
+            )
             raise ValueError(f"flight {self.problem.ids[flight]} cannot have slot {slot}, which {fault}")
         self.free.take(slot)
         self.slot_of[flight] = slot

@@ -73,6 +73,8 @@ class History:
 
     def __init__(self, lines: Iterable[str]) -> None:
         self.event_count = 0
+        self.trials: dict[str, dict[str, str]] = {}
+        """For each event that ran a method from another package, the failures that the allocator noted."""
         self._index = sqlite3.connect("")
         with ExitStack() as on_failure:
             on_failure.callback(self.close)
@@ -143,6 +145,8 @@ class History:
             self.tokens.add((event.subject.partition(":")[2], event.token))  # The subject is like carrier:UA.
         if isinstance(event, log.AccessEvent):
             return False
+        if isinstance(event, log.MethodTried):
+            self.trials.setdefault(event.event, event.failures)
         self.event_count += 1
         return True
 

@@ -98,9 +98,9 @@ def _shift_faults(transcript: Transcript) -> Iterator[str]:
     for shift in transcript.shifts:
         if drawn.get(shift.flight) != shift.before:
             yield f"the floor guarantee moved {shift.flight} from a slot that it did not hold, or could not lose"
-    floor = int(transcript.share + _ROUNDING / 1_000 if transcript.quota is None else transcript.quota)
+    floor = int(transcript.quota or 0)
     after = len(drawn) + sum(bool(shift.after) - bool(shift.before) for shift in transcript.shifts)
-    if not min(len(drawn), floor) <= after <= max(len(drawn), floor):
+    if transcript.quota is not None and not min(len(drawn), floor) <= after <= max(len(drawn), floor):
         yield f"the floor guarantee changed {len(drawn)} slots to {after}, where the floor is {floor}"
 
 

@@ -6,15 +6,14 @@ from itertools import accumulate
 from math import ceil, floor
 
 from fairslot.allocation.lottery import Lottery
+from fairslot.allocation.placements import Placements
 from fairslot.allocation.problem import Problem
 from fairslot.allocator import draw
 from fairslot.audit.provenance import Provenance
-from fairslot.methods.interface import Method
-from fairslot.negotiation.method_terms import MissingMethodError, logged_method
+from fairslot.methods.table import BUILT_IN
 from fairslot.negotiation.state import RefusalError
-from fairslot_schemas.allocation import Allocation, Phase
+from fairslot_schemas.allocation import Phase
 from fairslot_schemas.audit import OwnTurn, Ticket, Transcript
-from fairslot_schemas.log import Plugin
 from fairslot_schemas.positions import Record
 
 
@@ -74,7 +73,9 @@ def transcript(record: Record, carrier: str, provenance: Provenance | None = Non
     number = problem.carriers.index(carrier) if carrier in problem.carriers else -1
     witness = _Witness(allocation.seed, number)
     problem = problem.owing(map(owed.__getitem__, problem.carriers)) if owed else problem
-    placements = draw(problem, _method_of(allocation), witness, guarantee=allocation.guarantee)
+    # What another package's method draws among is not known, and tickets might show other carriers' weights.
+    method = BUILT_IN.get(allocation.method)
+    placements = draw(problem, method, witness, guarantee=allocation.guarantee) if method else Placements(problem)
     own = {flight.id: flight for flight in problem.flights if flight.carrier == carrier}
     return Transcript(
         fca=record.fca,
@@ -85,7 +86,7 @@ def transcript(record: Record, carrier: str, provenance: Provenance | None = Non
         lottery=allocation.lottery,
         share=problem.shares[number] if own else 0,
         premium_price=allocation.premium_price,
-        standard_price=placements.standard_price,
+        standard_price=placements.standard_price if method else allocation.standard_price,
         quota=placements.quotas[number] if own and placements.quotas else None,
         shortfall=placements.shortfalls.get(number),
         flights=tuple(own.values()),
@@ -98,10 +99,3 @@ def transcript(record: Record, carrier: str, provenance: Provenance | None = Non
         shifts=tuple(shift for shift in record.draw.shifts if shift.flight in own),
         lineage=provenance.lineage(carrier) if provenance else None,
     )
-
-
-def _method_of(allocation: Allocation) -> Method:
-    try:
-        return logged_method(allocation.method, Plugin(package="the package that has it", version=allocation.algorithm))
-    except MissingMethodError as error:
-        raise RefusalError("conflict", f"the draw cannot be run again here: {error}") from None

@@ -11,6 +11,7 @@ from pydantic import BaseModel, ValidationError
 from fairslot.allocator import check
 from fairslot.audit.history import History
 from fairslot.audit.review import Review
+from fairslot.methods.table import is_built_in, resolve
 from fairslot.negotiation.decisions import decide, untouched
 from fairslot.negotiation.method_terms import MissingMethodError
 from fairslot.negotiation.outcome import Outcome
@@ -59,13 +60,14 @@ def _differences(verdict: Verdict, history: History, review: Review) -> Iterator
     state = untouched(verdict.fca)
     for event in history.events():
         try:
-            outcome = decide(state, event)
+            outcome = decide(state, event, history.trials.get(event.id))
         except MissingMethodError:
             raise
         except Exception as error:  # The allocator goes on from the same state, whatever the error.
             review.remarks.append(f"event {event.id!r} could not be decided, so it changed nothing: {error!r:.200}")
             continue
         state = outcome.state
+        review.remarks += (f"a trigger was refused, as {cause}" for cause in outcome.failures.values())
         review.follow(event, outcome)
         for record in outcome.records:
             yield from _in_revision(verdict, history, record, outcome)
@@ -95,7 +97,8 @@ def _in_revision(verdict: Verdict, history: History, record: Record, outcome: Ou
 def _broken_rules(record: Record) -> list[str]:
     """The fold shares its code with the allocator, so a first draw also goes to the checker, which does not."""
     if record.reason == "allocation" and record.draw and record.allocation:
-        return check(record.draw.inputs, record.allocation)
+        method = resolve(record.allocation.method)
+        return check(record.draw.inputs, record.allocation, leftover=is_built_in(method) or bool(method.leftovers))
     return []
 
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
+from functools import partial
+from typing import Any
 
 from fairslot.allocation.leftovers import Leftovers, best_pair_first
 from fairslot.allocation.lottery import Lottery
@@ -37,8 +39,12 @@ class Method:
         if not isinstance(self.version, int):
             raise InputError(f"a method's version is a whole number, which {self.version!r:.100} is not")
         if not self.name:
-            named = self.rule if hasattr(self.rule, "__name__") else type(self.rule)
+            named = self._function if hasattr(self._function, "__name__") else type(self._function)
             object.__setattr__(self, "name", f"{named.__module__}:{named.__name__}"[-100:])
+
+    @property
+    def _function(self) -> Any:
+        return self.rule.func if isinstance(self.rule, partial) else self.rule
 
     @property
     def label(self) -> str:
@@ -47,7 +53,7 @@ class Method:
     @property
     def summary(self) -> str:
         """The first line of the rule's docstring."""
-        return (self.rule.__doc__ or "").strip().partition("\n")[0]
+        return str(self._function.__doc__ or "").strip().partition("\n")[0]
 
 
 class MethodError(InputError):

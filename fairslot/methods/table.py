@@ -33,7 +33,9 @@ def plugins() -> dict[str, Plugin]:
         package = f"{entry.dist.name} {entry.dist.version}" if entry.dist else entry.module
         if rival := found.get(entry.name):
             found[entry.name] = Plugin(package, None, f"{rival.package} has a method of that name too")
-        elif entry.name not in BUILT_IN:
+        elif entry.name in BUILT_IN:
+            found[f"{entry.name} ({package})"] = Plugin(package, None, "fairslot has a method of that name")
+        else:
             try:
                 found[entry.name] = Plugin(package, loaded(entry))
             except InputError as error:
@@ -56,6 +58,8 @@ def installed() -> dict[str, Method]:
 def resolve(choice: Choice) -> Method:
     """A name is only looked up, and never imported."""
     if isinstance(choice, Method):
+        if BUILT_IN.get(choice.name, choice) != choice:
+            raise InputError(f"a method of your own cannot be named {choice.name}, as one of fairslot's is")
         return choice
     if not isinstance(choice, str):
         return next((each for each in BUILT_IN.values() if each.rule is choice), None) or Method(choice)

@@ -1,5 +1,6 @@
 """The fold: `decide(state, event)` gives the next state, and all that is to be said about it."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from fairslot.negotiation import views
@@ -8,7 +9,7 @@ from fairslot.negotiation.demand import Demand, amends, misfit, observe, receive
 from fairslot.negotiation.drawing import first_draw, redraw
 from fairslot.negotiation.limits import limits_of
 from fairslot.negotiation.list_changes import follow
-from fairslot.negotiation.method_terms import DrawTerms, logged_method
+from fairslot.negotiation.method_terms import DrawTerms, FailedDrawError, logged_method
 from fairslot.negotiation.outcome import Outcome, affected, changes
 from fairslot.negotiation.revision import revise
 from fairslot.negotiation.seeds import reveal, successor
@@ -30,8 +31,8 @@ def untouched(fca: str) -> Negotiation:
     return Negotiation(Demand(fca))
 
 
-def decide(state: Negotiation, event: log.ProgramEvent) -> Outcome:
-    """Raises `MissingMethodError` for a draw by a method that is not installed."""
+def decide(state: Negotiation, event: log.ProgramEvent, failures: Mapping[str, str] | None = None) -> Outcome:
+    """Raises `MissingMethodError` for a draw by a method that is not installed, unless it is among the `failures`."""
     if isinstance(event, log.FlightsListed):
         return _follow(state, event)
     demand = observe(state.demand, event)
@@ -39,7 +40,7 @@ def decide(state: Negotiation, event: log.ProgramEvent) -> Outcome:
         repeat = RefusalError("conflict", "this request was decided before, and that answer is no longer kept")
         return Outcome(state, answer=repeat)
 
-    outcome = Outcome(state)
+    outcome = Outcome(state, failures=dict(failures or {}))
     _meet_deadline(outcome, event)
     outcome.state = replace(outcome.state, demand=demand)
     try:
@@ -100,7 +101,7 @@ def _grant(outcome: Outcome, event: log.Request, old_plan: Plan | None) -> None:
         case log.ProposalRequested():
             _propose(outcome, event)
         case log.AllocationRequested():
-            _allocate(outcome, event, event.trigger, event.plugin)
+            _allocate(outcome, event, event.trigger, event)
         case log.CompressionRequested():
             working = WorkingCopy(state, require_allocation(state), event)
             run_compression(working)
@@ -151,7 +152,7 @@ def _meet_deadline(outcome: Outcome, event: log.Request) -> None:
     waiting = state.program and state.program.deadline
     if waiting and waiting.deadline and state.due_at and state.due_at <= event.at:
         try:
-            _allocate(outcome, event, waiting.deadline, waiting.plugin)
+            _allocate(outcome, event, waiting.deadline, waiting)
         except RefusalError as refusal:
             outcome.state = replace(state, program=replace(require_program(state), deadline=None))
             outcome.passed_over = f"the deadline on {event.fca!r} passed with no allocation, as {refusal}"
@@ -159,9 +160,10 @@ def _meet_deadline(outcome: Outcome, event: log.Request) -> None:
 
 
 def _work_out(
-    state: Negotiation, event: log.Request, trigger: Trigger, plugin: log.Plugin | None, secret: str
+    outcome: Outcome, event: log.Request, trigger: Trigger, asked: log.MethodRequest, secret: str
 ) -> tuple[Reason, WorkingCopy, Draw | None]:
-    """What the trigger would make of the state."""
+    """What the trigger would make of the state. For a deadline, `asked` is the event that set it."""
+    state = outcome.state
     in_force, plan = state.in_force, require_plan(state)
     if state.demand.issued_at is None:
         raise RefusalError("conflict", f"no flight list has come for {state.demand.fca!r} on fairslot.adl yet")
@@ -170,26 +172,33 @@ def _work_out(
         revise(working, plan, state.listed(plan))
         return "revision", working, None
     lottery = reveal(secret) if trigger.seed is None else RevealedSeed(seed=trigger.seed, supplied=True)
-    terms = DrawTerms(logged_method(trigger.method, plugin), trigger.guarantee, lottery)
-    if in_force:
-        return "redraw", *redraw(state, event, in_force, plan, terms)
-    return "allocation", *first_draw(state, event, plan, terms)
+    if asked.id in outcome.failures:
+        raise FailedDrawError(outcome.failures[asked.id])
+    terms = DrawTerms(logged_method(trigger.method, asked.plugin), trigger.guarantee, lottery)
+    outcome.ran_plugin |= asked.plugin is not None
+    try:
+        if in_force:
+            return "redraw", *redraw(state, event, in_force, plan, terms)
+        return "allocation", *first_draw(state, event, plan, terms)
+    except FailedDrawError as failure:
+        outcome.failures[asked.id] = str(failure)
+        raise
 
 
 def _propose(outcome: Outcome, event: log.ProposalRequested) -> None:
     state = outcome.state
     # A seed of its own: the committed one would show the carriers the binding draw before they submit.
-    _, working, draw = _work_out(state, event, event.trigger, event.plugin, event.entropy)
+    _, working, draw = _work_out(outcome, event, event.trigger, event, event.entropy)
     proposal = views.allocation(replace(state, revision=state.revision + 1), working.close())
     outcome.state = replace(state, program=replace(require_program(state), proposal=proposal))
     outcome.publish(event, "proposal", proposal.carriers, allocation=proposal, draw=draw)
     outcome.answer = proposal
 
 
-def _allocate(outcome: Outcome, event: log.Request, trigger: Trigger, plugin: log.Plugin | None) -> None:
+def _allocate(outcome: Outcome, event: log.Request, trigger: Trigger, asked: log.MethodRequest) -> None:
     state = outcome.state
     program = require_program(state)
-    reason, working, draw = _work_out(state, event, trigger, plugin, program.secret)
+    reason, working, draw = _work_out(outcome, event, trigger, asked, program.secret)
     # An unspent seed stays, so that the manager cannot pass over one by supplying another.
     secret = successor(program.secret) if draw and trigger.seed is None else program.secret
     outcome.state = replace(state, program=replace(program, secret=secret, deadline=None, proposal=None))

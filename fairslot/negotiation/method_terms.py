@@ -21,9 +21,14 @@ class MissingMethodError(InputError):
     def __init__(self, name: str, plugin: Plugin | None, cause: str) -> None:
         version = f"version {plugin.version} of " if plugin else ""
         package = plugin.package if plugin else "the package that has it, or a newer fairslot"
-        remedy = f"give `verify` --method {name}, or make it an entry point" if ":" in name else f"install {package}"
+        remedy = f"name it with --method {name}, or in `Stack(methods=)`" if ":" in name else f"install {package}"
         super().__init__(f"the log needs {version}the method {name!r}, {cause}; {remedy}")
         self.name, self.plugin = name, plugin
+
+
+class FailedDrawError(RefusalError):
+    def __init__(self, message: str) -> None:
+        super().__init__("invalid", message)
 
 
 def plugin_of(trigger: Trigger) -> Plugin | None:
@@ -35,7 +40,7 @@ def plugin_of(trigger: Trigger) -> Plugin | None:
 
 
 def logged_method(name: str, plugin: Plugin | None) -> Method:
-    if name in BUILT_IN:
+    if name in BUILT_IN and not plugin:
         return BUILT_IN[name]
     if (found := plugins().get(name)) is None:
         raise MissingMethodError(name, plugin, "which is not installed")
@@ -59,9 +64,9 @@ class DrawTerms:
         try:
             placements = once()
             # A method that is not pure would give another history each time that the log is folded.
-            is_pure = is_built_in(self.method) or once().holders == placements.holders
+            is_pure = is_built_in(self.method) or once().turns == placements.turns
         except InputError as error:
-            raise RefusalError("invalid", str(error)) from None
+            raise FailedDrawError(str(error)) from None
         if not is_pure:
-            raise RefusalError("invalid", f"method {self.method.name} gave two results for one seed, so it is not pure")
+            raise FailedDrawError(f"method {self.method.name} gave two results for one seed, so it is not pure")
         return placements

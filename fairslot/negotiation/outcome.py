@@ -25,6 +25,9 @@ class Outcome:
     answer: BaseModel | RefusalError | None = None
     passed_over: str | None = None
     """Why a flight list or a deadline came to nothing. Nobody waits for an answer, so this is a dead letter."""
+    failures: dict[str, str] = field(default_factory=dict)
+    """Why methods failed, by the id of the event that named each."""
+    ran_plugin: bool = False
 
     def publish(
         self,

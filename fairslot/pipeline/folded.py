@@ -62,10 +62,10 @@ class Folded(Mapping[str, S], Generic[S]):
             self._shown |= {name: self.get(name) for name in effects.states.keys() - self._shown.keys()}
         self._states |= effects.states
         self._new_views |= effects.views
-        answer = effects.answer
-        # A request's first answer stands.
-        if answer and f"{_ANSWER}{answer.request}" not in self.views and _expiry(answer) > time.time():
-            self._new_answers.setdefault(f"{_ANSWER}{answer.request}", answer)
+        for answer in filter(None, (*effects.late_answers, effects.answer)):
+            # A request's first answer stands.
+            if f"{_ANSWER}{answer.request}" not in self.views and _expiry(answer) > time.time():
+                self._new_answers.setdefault(f"{_ANSWER}{answer.request}", answer)
 
     @property
     def is_rendered(self) -> bool:

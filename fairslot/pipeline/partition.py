@@ -57,7 +57,7 @@ class Partition(Generic[S]):
             for _ in done:
                 waiting.popleft()
             # Whoever hears of a change will look it up at once.
-            if any(effects.answer or effects.messages for effects in done):
+            if any(effects.answer or effects.late_answers or effects.messages for effects in done):
                 await self.save()
 
     async def reach(self, end: int) -> None:

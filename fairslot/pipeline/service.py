@@ -26,6 +26,8 @@ class Effects(Generic[S]):
     views: Mapping[str, BaseModel | None] = field(default_factory=dict)
     """Those that tell of this record, and so cannot be made from a later state. None removes one."""
     answer: Answer | None = None
+    late_answers: Sequence[Answer] = ()
+    """To earlier records, which had to wait for this one."""
     topics: Iterable[str] = ()
     """To create now, so that a later message need not wait for them."""
     failure: Exception | None = None

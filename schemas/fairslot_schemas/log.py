@@ -95,6 +95,18 @@ class DeadlineReached(Request):
     type: Literal["deadline-reached"] = "deadline-reached"
 
 
+class MethodTried(Request):
+    """The allocator's own note of how a method from another package fared. An event that runs one waits for it.
+
+    A failure has to be on the log, or mending the method would grant the trigger the next time that the log is folded.
+    """
+
+    type: Literal["method-tried"] = "method-tried"
+    event: str
+    failures: dict[str, str] = {}
+    """The cause of each, by the id of the trigger's or the deadline's event."""
+
+
 class MethodInstalled(Request):
     """The allocator's own note that it now has the method for which this FCA's events have been waiting."""
 
@@ -169,6 +181,7 @@ ProgramEvent = (
     | AllocationRequested
     | DeadlineSet
     | DeadlineReached
+    | MethodTried
     | MethodInstalled
     | CompressionRequested
     | PreferencesSubmitted

@@ -84,23 +84,30 @@ class Gateway:
     async def ask(self, request_id: str, fca: str, event: Callable[[], Awaitable[log.LogEvent]]) -> tuple[int, bytes]:
         """Puts a request on the log, unless it has been answered before, and returns the allocator's answer."""
         partition = self.broker.partition_of(fca)
-        answer, lists, (stopped,) = await asyncio.gather(
-            self.store.answer_to(partition, request_id),
-            self.flight_list_ends(),
-            self._views(fca, view_name(fca, ("stopped", NOBODY))),
+        answer, lists, stopped = await asyncio.gather(
+            self.store.answer_to(partition, request_id), self.flight_list_ends(), self._backlog(fca)
         )
         if answer:
             return answer
         if stopped:
-            raise RefusalError("conflict", json.loads(unpack(stopped)))
+            raise RefusalError("conflict", stopped)
         if fca != log.ACCESS:
             await self._wait_for_flight_lists(lists)
-        offset = await self.publish(to_log(await event()))
-        if await self._reaches(ALLOCATOR, partition, offset + 1, DECISION_SECONDS) and (
-            answer := await self.store.answer_to(partition, request_id)
-        ):
-            return answer
-        raise UnavailableError("the request is on the log, but the allocator has not decided it yet")
+        offset, give_up_at = await self.publish(to_log(await event())), time.monotonic() + DECISION_SECONDS
+        is_waiting = await self._reaches(ALLOCATOR, partition, offset + 1, DECISION_SECONDS)
+        while not (answer := await self.store.answer_to(partition, request_id)):
+            if not is_waiting or time.monotonic() > give_up_at:
+                raise UnavailableError("the request is on the log, but the allocator has not decided it yet")
+            if stopped := await self._backlog(fca):
+                raise UnavailableError(f"the request is on the log, but {stopped}")
+            is_waiting = stopped is not None
+            await asyncio.sleep(0.01)
+        return answer
+
+    async def _backlog(self, fca: str) -> str | None:
+        """None unless the FCA's events wait for a method; and then what to install, if anything."""
+        (packed,) = await self._views(fca, view_name(fca, ("backlog", NOBODY)))
+        return json.loads(unpack(packed))[0] if packed else None
 
     async def _wait_for_flight_lists(self, ends: list[int]) -> None:
         """A list that was published before a request must come before it on the log."""

@@ -6,6 +6,7 @@ from itertools import count
 from examples.own_method.by_seats import by_seats
 from fairslot.allocation.costs import delay_cost
 from fairslot.methods import Placements
+from fairslot.methods.rbs import rbs
 
 _calls = count()
 
@@ -53,3 +54,23 @@ def dearest_first(problem, lottery):
     costs = {cost.flight: cost for given in problem.scenario.preferences.values() for cost in given.priced}
     losses = {n: delay_cost(f, costs[f.id], None) for n, f in enumerate(problem.flights) if f.id in costs}
     return in_this_order(problem, sorted(problem.contenders, key=lambda flight: -losses.get(flight, 0)))
+
+
+def names_its_phase(problem, lottery):
+    placements = Placements(problem)
+    placements.give(0, 0, "mine")
+    return placements
+
+
+def wraps_rbs(problem, lottery):
+    return rbs(problem, lottery)
+
+
+def sets_no_price(problem, lottery):
+    placements = by_seats(problem, lottery)
+    placements.standard_price = float("nan")
+    return placements
+
+
+def garbles(problem, lottery):
+    raise ValueError("bad \udc80")

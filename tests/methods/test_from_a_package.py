@@ -77,5 +77,5 @@ async def test_it_runs_live_outlasts_a_time_without_its_package_and_its_history_
         assert found.verified and "not fairslot's own" in found.remarks[0]
 
     assert run("export", fca, "-o", tmp_path / "log.jsonl", env=stack.settings.as_environment()).returncode == 0
-    assert json.loads(command(site, "verify", tmp_path / "log.jsonl", "--method", RAISES, "--json"))["verified"]
-    assert f"--method {RAISES}" in run("verify", tmp_path / "log.jsonl").stderr
+    assert json.loads(command(site, "verify", tmp_path / "log.jsonl", "--json"))["verified"]
+    assert "install by-seats 1.0" in run("verify", tmp_path / "log.jsonl").stderr

@@ -21,7 +21,7 @@ from fairslot.pipeline.messages import Received
 from fairslot.study import generate
 from fairslot.study.capacity import cut_capacity
 from fairslot_allocator.service import SERVICE
-from fairslot_schemas import Preferences, log
+from fairslot_schemas import Preferences, log, topics
 from tests.methods import rules
 from tests.methods.test_guarantee import tight
 from tests.release.history import History
@@ -132,6 +132,39 @@ def test_a_history_verifies_only_with_the_version_of_the_method_that_made_it():
         verify(exported(session))
 
 
+class Allocator:
+    """The service's own step on one partition, whose log also gets the notes that it writes to itself."""
+
+    def __init__(self, checkpoint=None):
+        self.states, self.log, self.published, self.answers = Folded(SERVICE, checkpoint), [], [], {}
+
+    def fold(self, *values, live=True):
+        values = [each if isinstance(each, bytes) else each.model_dump_json().encode() for each in values]
+        for value in values:
+            self.states.apply(effects := SERVICE.step(self.states, Received("log", 0, 0, None, value)))
+            self.log.append(value)
+            self.answers |= {each.request: each.status for each in (*effects.late_answers, effects.answer) if each}
+            self.published += [each for each in effects.messages if each.topic != topics.PROGRAM_LOG]
+            values += [each.value for each in effects.messages if live and each.topic == topics.PROGRAM_LOG]
+        return effects
+
+
+def test_mending_a_method_that_failed_does_not_rewrite_history():
+    session, live, again = Session(FLIGHTS, [8]), Allocator(), Allocator()
+    with installed(rules.raises), pytest.raises(RefusalError):
+        session.send(log.AllocationRequested, **SEATS)
+    with installed(rules.raises):
+        live.fold(*session.log)
+    with installed(by_seats):
+        session.send(log.AllocationRequested, **SEATS)
+        live.fold(session.log[-1])
+        again.fold(*live.log, live=False)
+        session.log = list(map(log.LOG_EVENT.validate_json, live.log))
+        verdict = verify(exported(session))
+    assert list(live.answers.values()) == [200, 422, 200] and again.published == live.published
+    assert verdict.verified and "raised LookupError" in verdict.remarks[0]
+
+
 def test_a_missing_method_stops_its_fca_alone_until_it_is_installed_and_nothing_is_lost():
     session, other = Session(FLIGHTS, [8]), Session(FLIGHTS, [8], envelope={"fca": "OTHER"})
     with installed(by_seats):
@@ -139,20 +172,29 @@ def test_a_missing_method_stops_its_fca_alone_until_it_is_installed_and_nothing_
         session.withdraw("A00")
     other.allocate()
 
-    def step(states, event):
-        value = event if isinstance(event, bytes) else event.model_dump_json().encode()
-        states.apply(effects := SERVICE.step(states, Received("log", 0, 0, None, value)))
-        return effects
+    stopped, now = Allocator(), datetime.now(UTC)
+    assert "install own-rules 2.1" in str(stopped.fold(*session.log[:-1]).failure)
+    stopped.fold(session.log[-1])
+    assert (stopped.published, len(stopped.answers), stopped.states.alarms(now)) == ([], 1, {})
+    assert stopped.fold(*other.log).answer.status == 200
 
-    states, now = Folded(SERVICE), datetime.now(UTC)
-    *_, draw, withdrawal = (step(states, event) for event in session.log)
-    assert (draw.answer.status, withdrawal.answer.status, draw.messages, withdrawal.messages) == (503, 503, (), ())
-    assert "install own-rules 2.1" in str(draw.failure) and not states.alarms(now)
-    assert [step(states, event) for event in other.log][-1].answer.status == 200
-
-    states.render()
-    restarted = Folded(SERVICE, states.snapshot()())
+    stopped.states.render()
+    restarted = Allocator(stopped.states.snapshot()())
     with installed(by_seats):
-        resumed = step(restarted, restarted.alarms(now)["FCA"].value)
-    assert len(resumed.messages) == len(session.told) + len(session.records)
-    assert restarted["FCA"].negotiation.program == session.state.program and not restarted.alarms(now)
+        restarted.fold(restarted.states.alarms(now)["FCA"].value)
+    assert len(restarted.published) == len(session.told) + len(session.records)
+    assert restarted.answers == {each.id: 200 for each in session.log[-2:]}
+    assert restarted.states["FCA"].negotiation.program == session.state.program and not restarted.states.alarms(now)
+
+
+def test_a_method_can_change_neither_the_submissions_nor_the_shares():
+    def meddles(problem, lottery):
+        problem.scenario.preferences.clear()
+        problem.shares = (8.0, 0.0, 0.0)
+        return by_seats(problem, lottery)
+
+    session = Session(FLIGHTS, [8])
+    session.submit("A", policy="priority")
+    with installed(meddles):
+        assert session.send(log.AllocationRequested, **SEATS).carriers["B"].fair_share > 2
+    assert session.state.program.preferences.keys() == {"A"}

@@ -28,7 +28,11 @@ def test_a_function_allocates_and_the_result_records_its_name_and_version():
     [
         (rules.raises, "raised LookupError: no such fleet"),
         (rules.exits, "raised SystemExit: enough"),
-        (rules.forgets_to_return, "it returned None"),
+        (rules.forgets_to_return, "it returned a NoneType"),
+        (rules.names_its_phase, "'mine' is not one of exempt"),
+        (rules.wraps_rbs, "takes `by_share=False`"),
+        (rules.sets_no_price, "not a finite number"),
+        (rules.garbles, r"bad \\udc80, at line \d+ of tests.methods.rules"),
         (rules.crams, "flight A2 cannot have slot 0, which is taken"),
         (rules.ignores_entries, "flight B1 cannot make its slot"),
     ],
@@ -68,4 +72,4 @@ def test_commands_take_a_function_from_the_current_folder():
 def test_a_failed_check_writes_a_scenario_that_shows_the_fault(tmp_path):
     method, root = "tests.methods.rules:forgets_to_return", EXAMPLE.parents[1]
     assert run("check-method", method, "-o", tmp_path / "case.json", cwd=root).returncode == 1
-    assert "it returned None" in run("allocate", tmp_path / "case.json", "--method", method, cwd=root).stderr
+    assert "it returned a NoneType" in run("allocate", tmp_path / "case.json", "--method", method, cwd=root).stderr
