@@ -77,7 +77,8 @@ async def require_true_flags(request: Request, body: Input) -> None:
 def _confusions(sent: object, read: Any, path: str) -> Iterator[str]:
     if isinstance(sent, dict):
         for name, value in sent.items():
-            yield from _confusions(value, getattr(read, name), f"{path}.{name}")
+            part = read[name] if isinstance(read, dict) else getattr(read, name)
+            yield from _confusions(value, part, f"{path}.{name}")
     elif isinstance(sent, list):
         for index, value in enumerate(sent):
             yield from _confusions(value, read[index], f"{path}[{index}]")
