@@ -2,14 +2,14 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from fairslot.allocation.costs import GRACE_MINUTES, cost_per_minute
 from fairslot.allocation.lottery import numbers
 from fairslot.errors import InputError
-from fairslot_schemas import Flight, FlightCost, Preferences
+from fairslot_schemas import Flight, FlightCost, FlightRoutes, Preferences, RouteOption
 from fairslot_schemas.preferences import MAX_MINUTES, Curve, Policy
 
 Shape = Literal["linear", "jumps", "quadratic"]
@@ -21,6 +21,9 @@ SHAPES: dict[Shape, str] = {
     ),
     "quadratic": "The cost grows with the square of the delay past 15 minutes, to 60 x (32 + 0.1 x seats) at 75",
 }
+
+CANCEL = "cancel"
+"""The option that stands for not flying at all."""
 
 _JUMPS_AT = ((20, 59), (60, 180))
 """A missed connection, and a crew's limit."""
@@ -56,12 +59,38 @@ class CostModel:
         if self.shape not in SHAPES:
             raise InputError(f"the cost shape {self.shape!r:.60} is not one of {', '.join(SHAPES)}")
 
-    def preferences(self, flights: Iterable[Flight]) -> dict[str, Preferences]:
-        """A submission for each carrier of these flights, naming every one of them."""
-        costs = defaultdict(list)
+    def preferences(
+        self, flights: Iterable[Flight], options: Mapping[str, Sequence[RouteOption]] | None = None
+    ) -> dict[str, Preferences]:
+        """A submission for each carrier of these flights, naming every one of them. `options` are by flight."""
+        fleets: dict[str, tuple[list[FlightCost], list[FlightRoutes]]] = defaultdict(lambda: ([], []))
         for flight in sorted(flights, key=lambda flight: (flight.carrier, flight.id)):
-            costs[flight.carrier].append(self.cost(flight))
-        return {code: Preferences(policy=self.policy(code), costs=tuple(own)) for code, own in costs.items()}
+            costs, routes = fleets[flight.carrier]
+            if options and (own := options.get(flight.id)):
+                routes.append(self.routes(flight, own))
+            else:
+                costs.append(self.cost(flight))
+        return {
+            code: Preferences(policy=self.policy(code), costs=tuple(costs), routes=tuple(routes))
+            for code, (costs, routes) in fleets.items()
+        }
+
+    def routes(self, flight: Flight, options: Sequence[RouteOption]) -> FlightRoutes:
+        """The options at the flight's price, and one more, `cancel`, which costs its max delay.
+
+        So a flight with no slot goes around or is cancelled, whichever costs less, and waits no longer than that is
+        worth. A slot's delay includes the flight's own, so a way around is charged that too.
+        """
+        cost, own_delay = self.cost(flight), (flight.ready - flight.entry).total_seconds() / 60
+        cheapest = min((option.relative_cost for option in options if not option.avoids_fca), default=0)
+        charged = (
+            option.model_copy(update={"relative_cost": min(option.relative_cost + own_delay, MAX_MINUTES)})
+            if option.avoids_fca and own_delay
+            else option
+            for option in options
+        )
+        cancel = RouteOption(route=CANCEL, relative_cost=min(cheapest + cost.max_delay, MAX_MINUTES), avoids_fca=True)
+        return FlightRoutes(flight=flight.id, seats=cost.seats, curve=cost.curve, options=(*charged, cancel))
 
     def cost(self, flight: Flight) -> FlightCost:
         stream = self._stream("flight", flight.id)

@@ -5,7 +5,9 @@ import pytest
 from fairslot import allocate, check
 from fairslot.allocation.cost_model import SHAPES, CostModel
 from fairslot.allocation.costs import delay_cost
+from fairslot.allocation.routes import max_delay, way_around
 from fairslot.errors import InputError
+from fairslot_schemas import RouteOption
 from tests.scenarios import fleet, flight, scenario
 
 
@@ -72,3 +74,23 @@ def test_the_preferences_make_a_valid_scenario(shape):
 def test_an_impossible_assumption_is_refused(fields):
     with pytest.raises(InputError, match="is not"):
         CostModel(**fields)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize(("around", "way_out", "limit"), [(45, "around", 40), (95, "cancel", 60)])
+def test_a_flight_with_no_slot_goes_around_or_is_cancelled_whichever_costs_less(shape, around, way_out, limit):
+    given, model = flight("A1"), CostModel(max_delay=(60, 60), shape=shape)
+    options = [
+        RouteOption(route="filed", relative_cost=5),
+        RouteOption(route="around", relative_cost=around, avoids_fca=True),
+    ]
+    submitted = model.preferences([given, flight("A2")], {"A1": options})["A"]
+    (routes,), (plain,) = submitted.routes, submitted.costs
+    assert (way_around(given, routes)[1].route, max_delay(given, routes), plain.flight) == (way_out, limit, "A2")
+    assert delay_cost(given, routes, 35) == delay_cost(given, model.cost(given), 35)
+
+
+def test_a_flights_own_delay_does_not_make_the_way_around_look_better():
+    late = flight("A1", earliest_entry=flight("A1", 30).entry)
+    options = [RouteOption(route="filed"), RouteOption(route="around", relative_cost=20, avoids_fca=True)]
+    assert max_delay(late, CostModel(max_delay=(90, 90)).routes(late, options)) == 30 + 20
