@@ -5,7 +5,7 @@ parses only its own. None holds what only the fold needs.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal
 
@@ -15,7 +15,7 @@ from fairslot.audit.provenance import Provenance
 from fairslot.negotiation import views
 from fairslot.negotiation.decisions import untouched
 from fairslot.negotiation.demand import Demand
-from fairslot.negotiation.state import LiveProgram, Negotiation, Slot
+from fairslot.negotiation.state import LiveProgram, Negotiation, Point, Slot
 from fairslot_schemas import Flight, Preferences, log
 from fairslot_schemas.positions import LiveAllocation, OpenOffer, Record, Revision
 from fairslot_schemas.views import ProgramStatus
@@ -60,6 +60,7 @@ KINDS: dict[str, TypeAdapter[Any]] = {
     "provenance": TypeAdapter(Provenance),
     "proposal": TypeAdapter(LiveAllocation),
     "withdrawn": TypeAdapter(dict[str, Literal["cancelled", "rerouted"]]),
+    "before_cuts": TypeAdapter(dict[str, Point]),
     # By revision.
     "record": TypeAdapter(Record),
     "draw": TypeAdapter(Record),
@@ -117,6 +118,7 @@ def _cut(fca_state: FcaState, other: FcaState) -> dict[Key, Any]:
             parts["offers", offer.carrier].append(offer)
     whole: dict[str, object] = {"history": state.history, "proposal": program.proposal, "withdrawn": program.withdrawn}
     whole |= {"backlog": fca_state.backlog and (fca_state.backlog.reason,)}
+    whole |= {"before_cuts": in_force and in_force.before_cuts}
     parts |= {(kind, NOBODY): value for kind, value in whole.items() if value}
     parts |= {("preferences", code): submitted for code, submitted in program.preferences.items()}
     return {**parts, ("provenance", NOBODY): fca_state.provenance}
@@ -144,8 +146,13 @@ def keys_of(carriers: Iterable[str]) -> list[Key]:
     ]
 
 
+def keys_to_revise(carriers: Collection[str]) -> list[Key]:
+    """With the rest of what a draw or a revision depends on."""
+    return [*keys_of(carriers), ("before_cuts", NOBODY), *(("preferences", code) for code in carriers)]
+
+
 def join(parts: Mapping[Key, Any]) -> Negotiation:
-    """The state as far as these views show it: enough to look at, and never to decide on."""
+    """The state as far as these views show it: enough to look at or to preview on, and never to go on from."""
 
     def all_of(wanted: str) -> Iterator[Any]:
         return (item for (kind, _), items in parts.items() if kind == wanted for item in items)
@@ -158,6 +165,7 @@ def join(parts: Mapping[Key, Any]) -> Negotiation:
         departed=tuple(sorted(all_of("departed"))),
         offers=tuple(all_of("offers")),
         reasons=dict(all_of("reasons")),
+        before_cuts=parts.get(("before_cuts", NOBODY), {}),
     )
     program = state.program and replace(
         state.program,

@@ -7,8 +7,8 @@ from fairslot.client.connection import Connection, program, segment
 from fairslot_schemas import Allocation, FlightList
 from fairslot_schemas.allocation import DEFAULT_METHOD, Method
 from fairslot_schemas.positions import LiveAllocation, Record, Revision
-from fairslot_schemas.requests import Plan
-from fairslot_schemas.views import DeadLetter, MethodInfo, ProgramStatus, SlotStatus, Token
+from fairslot_schemas.requests import DraftPlan, Plan, Trigger
+from fairslot_schemas.views import DeadLetter, MethodInfo, Preview, ProgramStatus, SlotStatus, Token
 
 
 class Manager(Connection):
@@ -82,6 +82,11 @@ class Manager(Connection):
 
     async def clear_deadline(self, fca: str) -> ProgramStatus:
         return await self._ask(ProgramStatus, "DELETE", f"{program(fca)}/deadline")
+
+    async def preview(self, fca: str, plan: Plan, trigger: Trigger | None = None) -> Preview:
+        """What `open` and then `allocate` would do. It changes nothing."""
+        draft = DraftPlan(plan=plan, trigger=trigger or Trigger())
+        return await self._ask(Preview, "POST", f"{program(fca)}/previews", draft)
 
     async def compress(self, fca: str) -> LiveAllocation:
         return await self._ask(LiveAllocation, "POST", f"{program(fca)}/compressions")

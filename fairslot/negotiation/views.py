@@ -13,7 +13,7 @@ from fairslot.negotiation.snapshot import Snapshot
 from fairslot.negotiation.state import AllocationInForce, Negotiation
 from fairslot_schemas import Assignment, Preferences
 from fairslot_schemas.positions import Change, LiveAllocation, OpenSlot, Position, Reason
-from fairslot_schemas.views import FlightStatus, ProgramStatus, SlotStatus
+from fairslot_schemas.views import FlightStatus, FlownRoute, ProgramStatus, SlotStatus
 
 
 def commitment(state: Negotiation) -> str | None:
@@ -172,6 +172,31 @@ def _routes(preferences: Preferences | None, unassigned: list[object], in_force:
         if name:
             chosen[flight.id] = name
     return chosen
+
+
+def flown_routes(state: Negotiation) -> dict[str, FlownRoute]:
+    """By flight, for those that have options."""
+    if not (state.program and (in_force := state.in_force)):
+        return {}
+    flown, unassigned = {}, list[object](in_force.flights.keys() - in_force.place_of.keys())
+    for given in state.program.preferences.values():
+        names = _routes(given, unassigned, in_force)
+        for routes in given.routes:
+            if name := names.get(routes.flight):
+                via = next((option.via for option in routes.options if option.route == name), ())
+                flown[routes.flight] = FlownRoute(route=name, via=via)
+    return flown
+
+
+def outside(state: Negotiation, carrier: str | None = None) -> list[FlightStatus]:
+    """The listed flights that `flights` leaves out, as the program does not cover them."""
+    in_force, plan = state.in_force, state.demand.plan
+    covered = in_force.flights if in_force else state.listed(plan) if plan else state.demand.flights
+    return [
+        FlightStatus(flight=flight, status="cancelled" if flight.cancelled else "listed")
+        for flight in sorted(state.demand.flights.values(), key=lambda flight: (flight.entry, flight.id))
+        if flight.id not in covered and carrier in (None, flight.carrier)
+    ]
 
 
 def flights(state: Negotiation, carrier: str | None = None) -> list[FlightStatus]:

@@ -46,6 +46,13 @@ class Deadline(Trigger):
     """By the wall clock."""
 
 
+class DraftPlan(Input):
+    """A plan to try, and how to allocate under it."""
+
+    plan: Plan
+    trigger: Trigger = Trigger()
+
+
 class CarrierRequest(Input):
     revision: int | None = Field(default=None, ge=0)
     """The revision of the position that this was decided on. If that has changed since, the answer is 409."""

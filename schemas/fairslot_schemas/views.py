@@ -5,8 +5,9 @@ from typing import Literal
 from pydantic import AwareDatetime
 
 from fairslot_schemas.allocation import DEFAULT_METHOD, Assignment, Method, Phase, Shares
-from fairslot_schemas.base import Output, added
+from fairslot_schemas.base import Output, Point, added
 from fairslot_schemas.flights import Flight
+from fairslot_schemas.positions import Change, LiveAllocation, Reason
 from fairslot_schemas.preferences import Policy
 from fairslot_schemas.requests import Plan
 
@@ -122,6 +123,27 @@ class SlotStatus(Output):
     phase: Phase | None = None
     held: bool = False
     fca: str | None = added()
+
+
+class FlownRoute(Output):
+    """The option that a flight is on, without its cost."""
+
+    route: str
+    via: tuple[Point, ...] = ()
+
+
+Effect = Literal["moved", "rerouted", "around", "back"]
+
+
+class Preview(Output):
+    """What setting a plan and allocating would do now. A draw has a throwaway seed, and so is only a sample."""
+
+    reason: Reason
+    allocation: LiveAllocation
+    changes: tuple[Change, ...]
+    effects: dict[Effect, tuple[str, ...]]
+    """The flights that would get another time on the same route, change route, lose their slot, or have one again.
+    A first draw is compared with the flights as filed."""
 
 
 class FlightOdds(Output):

@@ -7,7 +7,7 @@ from typing import Any
 
 from fairslot.negotiation.state import Negotiation, RefusalError
 from fairslot.pipeline.store import unpack
-from fairslot.program_views import KINDS, NOBODY, OUTLINE, Key, join, keys_of, view_name
+from fairslot.program_views import KINDS, NOBODY, OUTLINE, Key, join, keys_of, keys_to_revise, view_name
 
 CACHED_BYTES = 4 * 2**20
 """Of views as Redis has them. Parsed, they take some fifty times as much."""
@@ -31,8 +31,15 @@ class ProgramReader:
         """With one carrier's flights and slots, or with everyone's."""
         if carrier is not None:
             return join(await self.views(fca, [*keys_of([carrier]), *more]))
+        return await self._of_everyone(fca, keys_of)
+
+    async def private_state(self, fca: str) -> Negotiation:
+        """With every carrier's preferences, which no answer may show."""
+        return await self._of_everyone(fca, keys_to_revise)
+
+    async def _of_everyone(self, fca: str, keys: Callable[[list[str]], list[Key]]) -> Negotiation:
         carriers = (await self.view(fca, *OUTLINE)).carriers
-        while (views := await self.views(fca, keys_of([NOBODY, *carriers])))[OUTLINE].carriers != carriers:
+        while (views := await self.views(fca, keys([NOBODY, *carriers])))[OUTLINE].carriers != carriers:
             carriers = views[OUTLINE].carriers
         return join(views)
 

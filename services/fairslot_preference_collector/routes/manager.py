@@ -2,9 +2,11 @@
 
 import asyncio
 import secrets
+from datetime import UTC, datetime
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Query, Response
+from fastapi import APIRouter, Depends, Query, Request, Response
+from limits import RateLimitItemPerMinute
 
 from fairslot.allocation.problem import Problem
 from fairslot.allocator import allocate
@@ -15,17 +17,19 @@ from fairslot.negotiation import views
 from fairslot.negotiation.decisions import require_plan
 from fairslot.negotiation.drawing import scenario
 from fairslot.negotiation.method_terms import plugin_of
+from fairslot.negotiation.preview import preview
 from fairslot.negotiation.state import Negotiation, RefusalError
 from fairslot.pipeline.dead_letters import read_dead_letters
 from fairslot.pipeline.messages import to_adl
 from fairslot.pipeline.patience import KAFKA_SECONDS
-from fairslot_preference_collector.context import Ask, Fca, Here, State, manager_only
+from fairslot_preference_collector.context import Ask, Caller, Fca, Here, State, manager_only, require_true_flags
 from fairslot_schemas import Allocation, FlightList, Preferences, log, topics
 from fairslot_schemas.positions import LiveAllocation, Record, Revision
-from fairslot_schemas.requests import Deadline, Plan, Trigger
-from fairslot_schemas.views import DeadLetter, MethodInfo, ProgramStatus, SlotStatus
+from fairslot_schemas.requests import Deadline, DraftPlan, Plan, Trigger
+from fairslot_schemas.views import DeadLetter, MethodInfo, Preview, ProgramStatus, SlotStatus
 
 router = APIRouter(tags=["manager"], dependencies=[Depends(manager_only)])
+PREVIEWS = RateLimitItemPerMinute(120)
 
 
 @router.post("/flight-lists", status_code=202, response_class=Response)
@@ -45,6 +49,22 @@ async def plan_program(fca: Fca, plan: Plan, ask: Ask) -> Response:
 async def cancel_program(fca: Fca, ask: Ask, forget_flights: bool = False) -> Response:
     """Cancels the program, if there is one. `forget_flights` also lets the FCA's clock start over, for a replay."""
     return await ask(log.ProgramCancelled, fca, forget_flights=forget_flights)
+
+
+@router.post("/programs/{fca}/previews")
+async def preview_plan(fca: Fca, draft: DraftPlan, here: Here, caller: Caller, request: Request) -> Preview:
+    """What setting this plan and allocating would do. It changes nothing, and no carrier hears of it."""
+    here.limit(PREVIEWS, caller, "previews")
+    await require_true_flags(request, draft)
+    planned = log.ProgramPlanned(
+        id="preview",
+        fca=fca,
+        at=datetime.now(UTC),
+        record_bytes=here.settings.max_record_bytes,
+        plan=draft.plan,
+        entropy=secrets.token_hex(32),
+    )
+    return await here.compute(preview, await here.gateway.programs.private_state(fca), planned, draft.trigger)
 
 
 @router.post("/programs/{fca}/proposals", response_model=LiveAllocation)

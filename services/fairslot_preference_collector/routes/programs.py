@@ -1,5 +1,7 @@
 """What everyone may read. A carrier gets its own part."""
 
+import asyncio
+
 from fastapi import APIRouter, Response
 
 from fairslot.negotiation import views
@@ -7,7 +9,7 @@ from fairslot.negotiation.decisions import require_program
 from fairslot.negotiation.state import Negotiation, RefusalError
 from fairslot_preference_collector.context import Caller, Fca, Here, State
 from fairslot_schemas.positions import LiveAllocation
-from fairslot_schemas.views import FlightStatus, LiveShares, ProgramStatus
+from fairslot_schemas.views import FlightStatus, FlownRoute, LiveShares, ProgramStatus
 
 router = APIRouter(prefix="/programs", tags=["programs"])
 
@@ -31,9 +33,17 @@ async def show_shares(fca: Fca, here: Here) -> Response:
 
 
 @router.get("/{fca}/flights")
-def list_flights(state: State, caller: Caller) -> list[FlightStatus]:
-    """Each flight with its slot, and why it has that one or none."""
-    return views.flights(state, caller.carrier)
+def list_flights(state: State, caller: Caller, outside: bool = False) -> list[FlightStatus]:
+    """Each flight with its slot, and why it has that one or none; or the listed flights `outside` the program."""
+    return (views.outside if outside else views.flights)(state, caller.carrier)
+
+
+@router.get("/{fca}/routes")
+async def list_routes(fca: Fca, here: Here, caller: Caller) -> dict[str, FlownRoute]:
+    """The option that each flight is on, if it has options. It shows no cost, and no option that is not in use."""
+    programs, code = here.gateway.programs, caller.carrier
+    state = await (programs.private_state(fca) if code is None else programs.state(fca, code, ("preferences", code)))
+    return await asyncio.to_thread(views.flown_routes, state)
 
 
 @router.get("/{fca}/allocations/latest")
