@@ -19,6 +19,10 @@ class Airport:
     longitude: float
     zone: tzinfo
 
+    @property
+    def position(self) -> tuple[float, float]:
+        return self.longitude, self.latitude
+
 
 def kilometres(a: Airport, b: Airport) -> float:
     """Along a great circle, on a sphere."""

@@ -21,7 +21,7 @@ def fca_shape(drawn: Iterable[BaseGeometry], note: Callable[[str], None]) -> Bas
         is_finite = np.isfinite(shapely.get_coordinates(part)).all()
         if not (is_finite and -360 <= west <= east <= 360 and -90 <= south <= north <= 90):
             raise InputError("the coordinates are not degrees in the order longitude, latitude")
-        parts += _on_the_map(_mended(_the_short_way(part, note), note))
+        parts += on_the_map(_mended(_the_short_way(part, note), note))
     shape = shapely.union_all(parts) if parts[1:] else parts[0]
     shapely.prepare(shape)
     return shape
@@ -58,7 +58,7 @@ def _mended(part: BaseGeometry, note: Callable[[str], None]) -> BaseGeometry:
     return mended
 
 
-def _on_the_map(part: BaseGeometry) -> Sequence[BaseGeometry]:
+def on_the_map(part: BaseGeometry) -> Sequence[BaseGeometry]:
     if part.bounds[0] >= -180 and part.bounds[2] <= 180:
         return [part]
     pieces = (translate(part, shift).intersection(shapely.box(-180, -90, 180, 90)) for shift in (-360, 0, 360))

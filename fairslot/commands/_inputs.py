@@ -24,7 +24,7 @@ FlightsFile = Annotated[
     Path,
     typer.Argument(help="A scenario, flight list, BTS data, ADL text or TFMData, or a folder; - for standard input."),
 ]
-FCA_HELP = "A GeoJSON or KML file, an airport, or NYWEST, OHIO, CAROLINA, FLORIDA or KANSAS."
+FCA_HELP = "GeoJSON or KML, an airport, NYWEST, OHIO, CAROLINA, FLORIDA or KANSAS; or the set NYGAPS or OHIOGAPS."
 FcaOption = Annotated[str | None, typer.Option("--fca", help=FCA_HELP)]
 WithDelays = Annotated[
     bool, typer.Option("--with-delays", help="Let a schedule's recorded delays set each earliest entry.")

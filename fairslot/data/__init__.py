@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-__all__ = ["airport_ids", "demo_day"]
+__all__ = ["airport_ids", "demo_day", "outlines"]
 
 
 def demo_day() -> Path:
@@ -13,3 +13,8 @@ def demo_day() -> Path:
 def airport_ids() -> Path:
     """A CSV file of BTS's five-digit airport ids, each with its code."""
     return Path(__file__).with_name("bts_airport_ids.csv")
+
+
+def outlines() -> Path:
+    """A GeoJSON MultiLineString of coasts, lakes and borders, for maps."""
+    return Path(__file__).with_name("outlines.json")

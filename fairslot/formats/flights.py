@@ -1,7 +1,7 @@
-"""From any file of flights to the flights through one FCA."""
+"""From any file of flights to the flights through an FCA, or through a set of them."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import timedelta
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from fairslot.files.table_file import label
 from fairslot.formats.options import FOR_TIMES, Data, ReadOptions, When, parse_time
 from fairslot.formats.traffic import FcaFlights, Schedule, Updates
 from fairslot.formats.traffic_file import read_traffic
-from fairslot_schemas import Flight, Scenario
+from fairslot_schemas import Flight, Geography, RouteOption, Scenario
 
 NEEDS_AN_FCA = "a schedule has no entry times; give --fca, with a GeoJSON file or an airport"
 
@@ -22,9 +22,15 @@ class Reading:
     """What a file gave: flights through an FCA, or else legs that still need one."""
 
     fca: str = "FCA"
+    """Names the program."""
     flights: Sequence[Flight] = ()
     legs: Sequence[Leg] = ()
     scenario: Scenario | None = None
+    fcas: Sequence[str] = ()
+    """The FCAs of a program over several."""
+    options: Mapping[str, tuple[RouteOption, ...]] = field(default_factory=dict)
+    """By flight, the routes that are assumed for a schedule's flights through a set of FCAs."""
+    geography: Geography | None = None
 
 
 def read_through(
@@ -56,16 +62,21 @@ def read_through(
         until = parse_time("--at", at, options) if at else None
         if until and until < (first := min(update.issued_at for update in traffic.lists if update.fca == name)):
             options.note(f"{place}: --at is before its first list, of {first:%FT%TZ}")
-        reading = Reading(name, traffic.flights(name, until))
+        reading = _listed(name, traffic.flights(name, until))
     elif isinstance(traffic, FcaFlights):
-        reading = Reading(slot_prefix(fca or "FCA"), traffic.flights)
+        reading = _listed(slot_prefix(fca or "FCA"), traffic.flights)
     else:
-        reading = Reading(slot_prefix(fca) if fca else traffic.fca, traffic.flights, scenario=traffic)
+        name, geography = slot_prefix(fca) if fca else traffic.fca, traffic.program and traffic.program.geography
+        reading = Reading(name, traffic.flights, scenario=traffic, fcas=traffic.fcas, geography=geography)
     if fca and fca != slot_prefix(fca) and not isinstance(traffic, Updates):
         options.note(f"{place}: the flights have their entry times, so --fca only names the slots")
     if with_delays and not any(flight.earliest_entry for flight in reading.flights):
         options.note(f"{place}: --with-delays finds none, as no flight has an earliest_entry")
     return reading
+
+
+def _listed(name: str, flights: Sequence[Flight]) -> Reading:
+    return Reading(name, flights, fcas=sorted({flight.fca for flight in flights if flight.fca}))
 
 
 def slot_prefix(fca: str) -> str:
@@ -89,16 +100,21 @@ def pick_fca(updates: Updates, fca: str | None, place: str) -> str:
 def crossings(schedule: Schedule, name: str, options: ReadOptions, with_delays: bool) -> Reading:
     # These need the extra `files`, which a list of flights does not.
     from fairslot.airspace.fca import flights_through
-    from fairslot.formats.fca_file import load_fca
+    from fairslot.airspace.geography import geography_of
+    from fairslot.airspace.options import through_gaps
+    from fairslot.formats.fca_file import load_fcas
 
-    fca = load_fca(name, schedule.airports, options)
+    name, fcas = load_fcas(name, schedule.airports, options)
+    scheduled, routes = through_gaps(schedule.legs, fcas) if fcas[1:] else (flights_through(schedule.legs, *fcas), {})
     by_id = {leg.id: leg for leg in schedule.legs}
     flights = []
-    for flight in flights_through(schedule.legs, fca):
+    for flight in scheduled:
         leg = by_id[flight.id]
         delay = leg.departure_delay if with_delays else None
         earliest = flight.entry + delay if delay and delay > timedelta() else None
         flights.append(flight.model_copy(update={"cancelled": leg.cancelled, "earliest_entry": earliest}))
     if not flights:
-        options.note(f"no flight enters {fca.name}; check its filters, and that longitude comes before latitude")
-    return Reading(fca.name, flights)
+        options.note(f"no flight enters {name}; check its filters, and that longitude comes before latitude")
+    names = [fca.name for fca in fcas] if fcas[1:] else []
+    geography = geography_of(fcas, (by_id[flight.id] for flight in flights))
+    return Reading(name, flights, fcas=names, options=routes, geography=geography)

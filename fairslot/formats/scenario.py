@@ -1,8 +1,8 @@
 """Makes a scenario from any file of flights and the options that describe a program."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from typing import Any
 
@@ -13,7 +13,7 @@ from fairslot.formats.flights import NEEDS_AN_FCA, Reading, read_through
 from fairslot.formats.identity import spelt_as_in
 from fairslot.formats.options import FOR_TIMES, Data, ReadOptions, When, is_clock_time, parse_time
 from fairslot.formats.preferences import read_preferences
-from fairslot_schemas import Preferences, Program, Scenario
+from fairslot_schemas import FlightRoutes, Preferences, Program, Scenario
 
 
 def parse_rates(given: Sequence[str]) -> list[int]:
@@ -21,6 +21,42 @@ def parse_rates(given: Sequence[str]) -> list[int]:
     if not all(re.fullmatch(r"[0-9]{1,9}", rate) for rate in rates):
         raise InputError(f"--rate {quote('/'.join(given))} is not whole numbers like 30 or 32/28/20")
     return [int(rate) for rate in rates]
+
+
+def rate_fields(given: Sequence[str], fcas: Iterable[str], base: Program | None = None) -> dict[str, Any]:
+    """A program's `rates`, or its `fcas` if it has several.
+
+    An FCA has the rates that name it, like NORTH=16/12; or else those that name none; or else those of `base`.
+    """
+    names, by_name = list(fcas) or list(base.fcas if base else ()), _rates_by_name(given)
+    for_all, rates = by_name.pop("", None), dict[str, list[str]]()
+    for name, texts in by_name.items():
+        if not names:
+            raise InputError(f"--rate names {quote(name)}, but the flights are not filed through several FCAs")
+        if (spelt := _among(names, name)) is None:
+            raise InputError(f"--rate names {quote(name)}, which is not one of the FCAs {', '.join(names)}")
+        rates.setdefault(spelt, []).extend(texts)
+    if not names:
+        return {"rates": parse_rates(given)}
+    kept = base.fcas if base else {}
+    if missing := [name for name in names if not (for_all or name in rates or name in kept)]:
+        raise InputError(f"--rate gives none for {', '.join(missing)}; add one like --rate {missing[0]}=16")
+    chosen = {name: rates.get(name, for_all) for name in names}
+    return {"fcas": {name: parse_rates(texts) if texts else list(kept[name]) for name, texts in chosen.items()}}
+
+
+def _rates_by_name(given: Sequence[str]) -> dict[str, list[str]]:
+    by_name: dict[str, list[str]] = {}
+    for value in given:
+        # A comma may also part one FCA's hours, or stand in a lone name.
+        for pair in re.split(r",(?=[^,=]*=)", value) if value.count("=") > 1 else [value]:
+            name, _, rates = pair.rpartition("=")
+            by_name.setdefault(name.strip(), []).append(rates)
+    return by_name
+
+
+def _among(names: Sequence[str], name: str) -> str | None:
+    return name if name in names else next((each for each in names if each.casefold() == name.casefold()), None)
 
 
 @dataclass(frozen=True)
@@ -51,7 +87,11 @@ class ProgramOptions:
             raise InputError(NEEDS_AN_FCA)
         fields: dict[str, Any] = dict(reading.scenario or {})
         if self.start or self.end or self.rate or not reading.scenario:
-            fields |= {"program": self.program(options, fields.get("program")), "slots": None}
+            reading = replace(reading, fcas=self._fcas(reading))
+            program = self.program(options, fields.get("program"), reading.fcas)
+            if reading.fcas:
+                program = program.model_copy(update={"geography": reading.geography})
+            fields |= {"program": program, "slots": None, "slots_by_fca": {}}
         if self.premium_price is not None:
             if not 1 < self.premium_price <= 1e6:
                 raise InputError(f"--premium-price {self.premium_price} must be above 1, and at most a million")
@@ -65,14 +105,25 @@ class ProgramOptions:
             options.note(f"the program covers no flight: the entries run from {span}")
         return scenario
 
-    def program(self, options: ReadOptions, base: Program | None = None) -> Program:
-        """The window and rates given, with the rest from `base`."""
+    @property
+    def _rated(self) -> list[str]:
+        """The FCAs that the rates name."""
+        return [name for name in _rates_by_name(self.rate or ()) if name]
+
+    def _fcas(self, reading: Reading) -> Sequence[str]:
+        """A list of flights shows only the FCAs that some flight is filed through, so the rates may name more."""
+        if reading.scenario or reading.geography or not reading.fcas:
+            return reading.fcas
+        return [*reading.fcas, *(name for name in self._rated if not _among(reading.fcas, name))]
+
+    def program(self, options: ReadOptions, base: Program | None = None, fcas: Sequence[str] = ()) -> Program:
+        """The window and rates given, with the rest from `base`. `fcas` are those of a program over several."""
         fields: dict[str, Any] = dict(base or {})
         for name, text in (("start", self.start), ("end", self.end)):
             if text:
                 fields[name] = parse_time(f"--{name}", text, options)
         if self.rate:
-            fields["rates"] = parse_rates(self.rate)
+            fields |= {"rates": (), "fcas": {}} | rate_fields(self.rate, fcas, base)
         if missing := [f"--{name.rstrip('s')}" for name in ("start", "end", "rates") if name not in fields]:
             raise InputError(f"the file gives no program, so it needs {', '.join(missing)}")
         # A window from 22:00 to 02:00 ends on the next day.
@@ -82,7 +133,10 @@ class ProgramOptions:
             return Program.model_validate(fields)
 
     def submissions(self, reading: Reading, options: ReadOptions) -> dict[str, Preferences]:
-        """The scenario's preferences, with those of each carrier in the files put in their place."""
+        """The scenario's preferences, with those of each carrier in the files put in their place.
+
+        A carrier that names no flight in either gets the reading's assumed options.
+        """
         filed: dict[str, Preferences] = {}
         for file in self.preferences or ():
             found, report = read_preferences(file, reading.flights, options)
@@ -91,6 +145,7 @@ class ProgramOptions:
                 raise InputError(f"{label(file)}: an earlier file has the preferences of {quote(min(twice))} already")
             filed |= found
         submissions = (reading.scenario.preferences if reading.scenario else {}) | filed
+        submissions |= _assumed(reading, submissions, options)
         carriers = {flight.carrier for flight in reading.flights}
         named = filter(None, map(str.strip, ",".join(self.priority or ()).split(",")))
         for carrier in map(spelt_as_in(sorted(carriers)), named):
@@ -99,3 +154,29 @@ class ProgramOptions:
             submitted = submissions.get(carrier, Preferences())
             submissions[carrier] = submitted.model_copy(update={"policy": "priority"})
         return submissions
+
+
+def assumed_submissions(reading: Reading) -> dict[str, Preferences]:
+    """Each carrier's, from the options that were made for its flights. A flight is priced by its seats."""
+    routes: dict[str, list[FlightRoutes]] = {}
+    for flight in reading.flights:
+        if flight.id in reading.options:
+            routes.setdefault(flight.carrier, []).append(
+                FlightRoutes(flight=flight.id, options=reading.options[flight.id])
+            )
+    with naming("the assumed options"):
+        return {carrier: Preferences(routes=tuple(routes[carrier])) for carrier in sorted(routes)}
+
+
+def _assumed(reading: Reading, own: dict[str, Preferences], options: ReadOptions) -> dict[str, Preferences]:
+    assumed = {
+        carrier: made.model_copy(update={"policy": own.get(carrier, made).policy})
+        for carrier, made in assumed_submissions(reading).items()
+        if carrier not in own or not own[carrier].flights
+    }
+    if assumed:
+        options.note(
+            "carriers with no preferences of their own have assumed route options: the filed route, each other "
+            "FCA and a way around, at a cost from the extra flying; `fairslot flights --save-options` writes them out"
+        )
+    return assumed
