@@ -107,6 +107,7 @@ def _finish(placements: Placements, method: Method, lottery: Lottery, leftover: 
 def _allocation(placements: Placements, method: Method, seed: int, guarantee: bool) -> Allocation:
     problem, holders = placements.problem, placements.holders
     flights, slots, names, fcas = problem.flights, problem.slots, problem.slot_names, problem.fcas
+    routes = {f: problem.route(f, slot, phase) for slot, (f, phase) in holders.items()} if problem.ways else {}
     without_slot = [f for f, slot in zip(problem.flights, placements.slot_of, strict=True) if slot is None]
     return Allocation(
         method=method.name,
@@ -116,9 +117,8 @@ def _allocation(placements: Placements, method: Method, seed: int, guarantee: bo
         premium_price=problem.scenario.premium_price,
         standard_price=placements.standard_price,
         assignments=(
-            assignment(flights[flight], slots[slot], names[slot], phase, fcas[slot], problem.route(flight, slot, phase))
-            for slot in problem.in_time_order
-            if slot in holders
+            assignment(flights[flight], slots[slot], names[slot], phase, fcas[slot], routes.get(flight))
+            for slot in filter(holders.__contains__, problem.in_time_order)
             for flight, phase in (holders[slot],)
         ),
         unassigned=tuple(flight.id for flight in without_slot if not flight.cancelled),

@@ -5,7 +5,7 @@ from functools import lru_cache
 from math import inf
 
 from fairslot.allocation.costs import GRACE_MINUTES, cost_per_minute, pieces
-from fairslot.allocation.routes import filed_fca, max_delay, ways
+from fairslot.allocation.routes import Way, filed_fca, max_delay, ways
 from fairslot_schemas import Flight, FlightCost, FlightRoutes, Preferences
 
 AcceptedInterval = tuple[str, float, float, float, float, float, float, str]
@@ -20,9 +20,15 @@ _GRACE = GRACE_MINUTES * 60
 
 
 def accepted_intervals(
-    flights: Mapping[str, Flight], preferences: Preferences | None, several: bool = False
+    flights: Mapping[str, Flight],
+    preferences: Preferences | None,
+    several: bool = False,
+    known: Mapping[str, list[Way]] | None = None,
 ) -> Iterator[AcceptedInterval]:
-    """What one carrier accepts for these flights of its own, on one FCA or `several`. It passes over other flights."""
+    """What one carrier accepts for these flights of its own, on one FCA or `several`. It passes over other flights.
+
+    `known` has the ways of some of them, to save working those out again.
+    """
     unnamed = dict(flights)
     if preferences:
         for rank, entry in enumerate(preferences.ranking):
@@ -33,31 +39,26 @@ def accepted_intervals(
                 yield flight.id, earliest, latest, rank, 0, 0, 0, filed_fca(flight, several)
         for cost in preferences.costs:
             if (flight := unnamed.pop(cost.flight, None)) and (cost.curve or several):
-                yield from _by_cost(flight, cost, several)
-            elif flight:  # The commonest case, spelt out for speed.
-                slope, (limit, saved) = _slope(flight, cost), _seconds_allowed(cost.max_delay)
-                start = flight.entry.timestamp()
+                yield from _by_cost(flight, cost, ways(flight, None, several))
+            elif flight:  # What `_by_cost` gives for the commonest case, spelt out for speed.
+                slope = float(round(cost_per_minute(flight, cost) * 1e6))
+                start, (limit, saved) = flight.entry.timestamp(), _seconds_allowed(cost.max_delay)
                 earliest = flight.ready.timestamp() if flight.earliest_entry else start
                 yield flight.id, earliest, start + limit, -slope * saved, 0, slope, start + _GRACE + saved, ""
         for routes in preferences.routes:
             if flight := unnamed.pop(routes.flight, None):
-                yield from _by_cost(flight, routes, several)
+                choices = (known or {}).get(flight.id) or ways(flight, None if routes.is_plain else routes, several)
+                yield from _by_cost(flight, routes, choices)
     for flight in unnamed.values():
         start = flight.entry.timestamp()
         earliest = flight.ready.timestamp() if flight.earliest_entry else start
         yield flight.id, earliest, inf, inf, start, 0, 0, filed_fca(flight, several)
 
 
-def _slope(flight: Flight, cost: FlightCost | FlightRoutes) -> float:
-    """Whole millionths and whole seconds multiply exactly, so equal savings do tie."""
-    return float(round(cost_per_minute(flight, cost) * 1e6))
-
-
-def _by_cost(flight: Flight, cost: FlightCost | FlightRoutes, several: bool) -> Iterator[AcceptedInterval]:
+def _by_cost(flight: Flight, cost: FlightCost | FlightRoutes, choices: list[Way]) -> Iterator[AcceptedInterval]:
     """One for each route and each straight piece of the cost."""
     parts, entry = list(_parts(flight, cost)), flight.entry.timestamp()
-    routes = cost if isinstance(cost, FlightRoutes) and not cost.is_plain else None
-    for detour, fca, earliest, latest, _ in ways(flight, routes, several):
+    for detour, fca, earliest, latest, _ in choices:
         start = entry - detour
         for limit, rank, slope, level_for, saved in parts:
             yield flight.id, earliest, min(start + limit, latest), rank, 0, slope, start + level_for + saved, fca
@@ -70,7 +71,8 @@ def _parts(flight: Flight, cost: FlightCost | FlightRoutes) -> Iterator[tuple[fl
     """
     most = max_delay(flight, cost)
     if not cost.curve:
-        slope, (limit, saved) = _slope(flight, cost), _seconds_allowed(most)
+        # Whole millionths and whole seconds multiply exactly, so equal savings do tie.
+        slope, (limit, saved) = float(round(cost_per_minute(flight, cost) * 1e6)), _seconds_allowed(most)
         yield limit, -slope * saved, slope, _GRACE, saved
         return
     parts = list(pieces(flight, cost))

@@ -145,6 +145,11 @@ class Problem:
         return tuple(chain.from_iterable([fca] * len(span) for fca, span in self.spans.items()))
 
     @cached_property
+    def ends(self) -> tuple[int, ...]:
+        """For each slot, the number after its FCA's last."""
+        return tuple(chain.from_iterable([span.stop] * len(span) for span in self.spans.values()))
+
+    @cached_property
     def in_time_order(self) -> Sequence[int]:
         """The slots, those of one time in order of FCA."""
         slots = range(len(self.times))
@@ -212,9 +217,10 @@ class Problem:
         fleets: list[dict[str, int]] = [{} for _ in self.carriers]
         for number in self.contenders:
             fleets[self.carrier_of[number]][self.ids[number]] = number
+        known = {self.ids[number]: own for number, own in self.ways.items()}
         for code, numbers in zip(self.carriers, fleets, strict=True):
             fleet = {name: self.flights[number] for name, number in numbers.items()}
-            yield numbers, accepted_intervals(fleet, self.scenario.preferences.get(code), self.several)
+            yield numbers, accepted_intervals(fleet, self.scenario.preferences.get(code), self.several, known)
 
     @cached_property
     def limits(self) -> list[float]:

@@ -73,41 +73,38 @@ class FreePairs:
 
     def __init__(self, problem: Problem, carrier: int) -> None:
         self._queues: dict[int, Sequence[Option]] = dict(problem.options[carrier])
-        self._heads = [(queue[0][0], problem.times[slot], slot) for slot, queue in self._queues.items()]
+        times = problem.times
+        self._heads = [(queue[0][0], times[slot], slot) for slot, queue in self._queues.items()]
         heapify(self._heads)
 
     def best(self, placements: Placements) -> tuple[int, int] | None:
         """The flight and the slot."""
-        heads, problem = self._heads, placements.problem
+        heads, times, ends = self._heads, placements.problem.times, placements.problem.ends
         while heads:
             rank, _, slot = heads[0]
             free = placements.free.first_from(slot)
-            queue = self._move(slot, free, problem.spans[problem.fcas[slot]].stop)
+            queue = self._move(slot, free, ends[slot])
             option = _best(queue, free, placements) if queue else None
             if option is None:
                 heappop(heads)
             elif (option[0], free) == (rank, slot):
                 return option[2], slot
             else:
-                heapreplace(heads, (option[0], problem.times[free], free))
+                heapreplace(heads, (option[0], times[free], free))
         return None
 
     def _move(self, slot: int, free: int, end: int) -> list[Option] | None:
-        queue = self._take(slot)
-        if not queue or free >= end:
+        # Most queues are never looked into, so the problem's own is copied only now.
+        if not (waiting := self._queues.pop(slot, None)) or free >= end:
             return None
-        if smaller := self._take(free):
+        queue = waiting if isinstance(waiting, list) else list(waiting)
+        if smaller := self._queues.get(free):
             if len(smaller) > len(queue):
-                queue, smaller = smaller, queue
+                queue, smaller = smaller if isinstance(smaller, list) else list(smaller), queue
             for option in smaller:
                 heappush(queue, option)
         self._queues[free] = queue
         return queue
-
-    def _take(self, slot: int) -> list[Option]:
-        """Most queues are never looked into, so the problem's own is copied only now."""
-        queue = self._queues.pop(slot, ())
-        return queue if isinstance(queue, list) else list(queue)
 
 
 class _Open(NamedTuple):

@@ -5,7 +5,9 @@ Inside the library an FCA is a name, and the one FCA of a program with `rates` h
 
 from collections.abc import Iterable
 from datetime import timedelta
+from functools import lru_cache
 from math import inf
+from operator import itemgetter
 from typing import NamedTuple
 
 from fairslot_schemas import Flight, FlightCost, FlightRoutes, RouteOption
@@ -53,7 +55,7 @@ def ways(flight: Flight, routes: FlightRoutes | None, several: bool) -> list[Way
     if routes is None or flight.exempt:
         return [Way(0, filed, ready, inf, filed_route(routes))]
     through = [option for option in routes.options if not option.avoids_fca]
-    cheapest, found = min((option.relative_cost for option in through), default=0), []
+    cheapest, found = min([option.relative_cost for option in through], default=0), []
     for option in through:
         offset = option.entry - flight.entry if option.entry else _NO_TIME
         earliest, latest = ready + (later := offset.total_seconds()), inf
@@ -61,33 +63,45 @@ def ways(flight: Flight, routes: FlightRoutes | None, several: bool) -> list[Way
             on_the_way = flight.entry + offset - (flight.departure or flight.entry)
             earliest = max(earliest, (option.valid_from + on_the_way).timestamp() if option.valid_from else earliest)
             latest = (option.valid_until + on_the_way).timestamp() if option.valid_until else inf
-        detour, fca = round((option.relative_cost - cheapest) * 60, 6) - later, (several and option.fca) or filed
+        detour, fca = in_seconds(option.relative_cost - cheapest) - later, (several and option.fca) or filed
         found.append(Way(detour, fca, earliest, latest, Route(option.route, option.fca, offset)))
-    return sorted(found, key=lambda way: way.detour)
+    return sorted(found, key=itemgetter(0))
+
+
+@lru_cache(maxsize=4_096)
+def in_seconds(minutes: float) -> float:
+    """To the microsecond. Cached, as rounding to six places is slow and figures repeat."""
+    return round(minutes * 60, 6)
 
 
 def way_to(choices: Iterable[Way], fca: str, time: float) -> Way | None:
     """The first of these by which the flight can make that slot."""
-    return next((way for way in choices if way.fca == fca and way.earliest <= time <= way.latest), None)
+    for way in choices:
+        if way.fca == fca and way.earliest <= time <= way.latest:
+            return way
+    return None
 
 
 def way_around(flight: Flight, routes: FlightRoutes) -> tuple[float, RouteOption] | None:
     """The cheapest that is valid, with its cost in minutes, which includes any wait until it is."""
-    departure = (flight.departure or flight.entry) + (flight.ready - flight.entry)
-    valid = (
-        (
-            option.relative_cost + max((option.valid_from or departure) - departure, _NO_TIME).total_seconds() / 60,
-            option,
-        )
-        for option in routes.options
-        if option.avoids_fca and departure <= (option.valid_until or departure)
-    )
-    return min(valid, key=lambda each: each[0], default=None)
+    best = None
+    for option in routes.options:
+        if not option.avoids_fca:
+            continue
+        cost = option.relative_cost
+        if option.valid_from or option.valid_until:
+            departure = (flight.departure or flight.entry) + (flight.ready - flight.entry)
+            if departure > (option.valid_until or departure):
+                continue
+            cost += max((option.valid_from or departure) - departure, _NO_TIME).total_seconds() / 60
+        if best is None or cost < best[0]:
+            best = cost, option
+    return best
 
 
 def max_delay(flight: Flight, cost: FlightCost | FlightRoutes) -> float:
     """The adjusted delay, in minutes, past which the flight would rather have no slot."""
-    if isinstance(cost, FlightCost) or (through := cost.cheapest(avoids_fca=False)) is None:
+    if isinstance(cost, FlightCost) or not (through := [o.relative_cost for o in cost.options if not o.avoids_fca]):
         return cost.max_delay
     around = way_around(flight, cost)
-    return min(around[0] - through.relative_cost, MAX_MINUTES) if around else MAX_MINUTES
+    return min(around[0] - min(through), MAX_MINUTES) if around else MAX_MINUTES

@@ -1,6 +1,5 @@
 """Turns the outcome of one event into messages, views and an answer."""
 
-
 from pydantic import BaseModel
 
 from fairslot.audit.provenance import Provenance, receipt, trace
