@@ -1,9 +1,10 @@
 """The traffic manager's side."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 
 from fairslot.client.connection import Connection, program, segment
+from fairslot.errors import InputError
 from fairslot_schemas import Allocation, FlightList
 from fairslot_schemas.allocation import DEFAULT_METHOD, Method
 from fairslot_schemas.positions import LiveAllocation, Record, Revision
@@ -29,13 +30,16 @@ class Manager(Connection):
         return await self._ask(ProgramStatus, "PUT", program(fca), plan)
 
     async def dial(
-        self, fca: str, rates: Sequence[int] | None = None, *, end: datetime | None = None
+        self, fca: str, rates: Sequence[int] | Mapping[str, Sequence[int]] | None = None, *, end: datetime | None = None
     ) -> LiveAllocation:
-        """Changes the rates or the window's end, and allocates."""
+        """Changes the rates or the window's end, and allocates.
+
+        Of several FCAs, a list sets every one alike, and `{"MIDDLE": [0]}` only those that it names.
+        """
         plan = (await self.status(fca)).plan
         if plan:
-            changes = {"rates": plan.rates if rates is None else list(rates), "end": end or plan.end}
-            await self._send("PUT", program(fca), dict(plan) | changes)
+            changes = {} if rates is None else _rate_fields(fca, plan, rates)
+            await self._send("PUT", program(fca), plan.model_dump() | changes | {"end": end or plan.end})
         return await self.allocate(fca)
 
     async def cancel(self, fca: str, *, forget_flights: bool = False) -> ProgramStatus:
@@ -109,6 +113,16 @@ class Manager(Connection):
 
     async def dead_letters(self, last: int = 50) -> list[DeadLetter]:
         return await self._ask(list[DeadLetter], "GET", "dead-letters", query={"last": last})
+
+
+def _rate_fields(fca: str, plan: Plan, rates: Sequence[int] | Mapping[str, Sequence[int]]) -> dict[str, object]:
+    current = plan.fcas or {fca: plan.rates}
+    named = rates if isinstance(rates, Mapping) else dict.fromkeys(current, rates)
+    # The API would take a misspelt name for a new FCA.
+    if unknown := named.keys() - current.keys():
+        raise InputError(f"{min(unknown)!r} is not one of the program's FCAs, {', '.join(sorted(current))}")
+    new = {name: list(named.get(name, old)) for name, old in current.items()}
+    return {"fcas": new} if plan.fcas else {"rates": new[fca]}
 
 
 def _trigger(redraw: bool, seed: int | None, method: Method, guarantee: bool) -> dict[str, object]:

@@ -1,6 +1,7 @@
 """What the manager's and the carriers' commands share: reaching the API, and showing what it answers."""
 
 import asyncio
+from collections import Counter
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -11,7 +12,8 @@ import typer
 from fairslot.commands._inputs import option_group
 from fairslot.commands._output import AsJson, print_json, print_table, stdout
 from fairslot.formats.options import ReadOptions, parse_time
-from fairslot_schemas.positions import LiveAllocation, Position
+from fairslot_schemas import Program
+from fairslot_schemas.positions import Change, LiveAllocation, Position
 from fairslot_schemas.views import ProgramStatus
 
 if TYPE_CHECKING:
@@ -66,17 +68,32 @@ def time_in(status: ProgramStatus, option: str, text: str) -> datetime:
     return time if time >= floor else time + timedelta(days=1)
 
 
+def rates_in_words(program: Program) -> str:
+    """Like `32/28`, or `MIDDLE 12/8, NORTH 16`."""
+    return ", ".join(f"{fca} {'/'.join(map(str, rates))}".strip() for fca, rates in program.rates_by_fca.items())
+
+
+def change_in_words(change: Change) -> str:
+    def lot(time: datetime | None, fca: str | None, route: str | None) -> str:
+        return f"{time:%H:%M}Z" + f" at {fca}" * bool(fca) + f" (route {route})" * bool(route) if time else "no slot"
+
+    before = lot(change.before, change.fca_before, change.route_before)
+    return f"{change.flight}: {before} to {lot(change.after, change.fca_after, change.route_after)}, as {change.reason}"
+
+
 def _show_status(status: ProgramStatus) -> None:
     plan = status.plan
     facts = {
         "window": plan and f"{plan.start:%F %H:%M}Z to {plan.end:%F %H:%M}Z",
-        "rates": plan and "/".join(map(str, plan.rates)) + (" (not in force until you allocate)" * status.plan_pending),
+        "rates": plan and rates_in_words(plan) + (" (not in force until you allocate)" * status.plan_pending),
         "premium price": plan and f"{plan.premium_price:g}",
         "flight list": status.issued_at and f"{status.issued_at:%F %T}Z",
         "carriers": " ".join(status.carriers),
         "submitted": " ".join(status.submitted),
         "deadline": status.deadline and f"{status.deadline:%F %T}Z",
         "commitment": status.commitment,
+        "unmetered": status.unmetered and f"{' '.join(status.unmetered)} (filed through none of the FCAs)",
+        "stopped": status.stopped,
     }
     stage = "no program" if status.stage == "none" else status.stage
     lines = (f"  {name:<14}{fact}" for name, fact in facts.items() if fact)
@@ -90,6 +107,10 @@ def _show_allocation(allocation: LiveAllocation) -> None:
         ("carrier", "fair share", "slots", "premium", "value"),
         ((code, a.fair_share, a.slots, a.premium_slots, a.value) for code, a in allocation.carriers.items()),
     )
+    if loads := Counter(given.fca for given in allocation.assignments if given.fca):
+        stdout.print(
+            f"Flights at each FCA: {', '.join(f'{fca} {loads[fca]}' for fca in sorted(loads))}", soft_wrap=True
+        )
 
 
 def _show_position(position: Position) -> None:
@@ -110,7 +131,12 @@ def _show_position(position: Position) -> None:
     title = f"{position.carrier} on {position.fca}, revision {position.revision}"
     if account := position.account:
         title += f": value {account.value:.2f} of a share of {account.fair_share:.2f}"
-    print_table(title, ("flight", "slot", "time", "delay (min)", "departs", "note"), rows)
+    columns = ["flight", "slot", "time", "delay (min)", "departs", "note"]
+    # A slot's name tells its FCA. A flight keeps the route of its slot, whatever is submitted later.
+    if routes := position.routes | {each.flight: each.route for each in position.assignments if each.route}:
+        columns.append("route")
+        rows = [(*row, routes.get(str(row[0])) if row[0] else None) for row in rows]
+    print_table(title, columns, rows)
     for offer in position.offers:
         later, earlier = offer.later, offer.earlier
         terms = f"{later.flight} down to {later.latest:%H:%M}Z, if {earlier.flight} moves up"

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fairslot.commands._live import Api, FcaName, time_in, with_api
+from fairslot.commands._live import Api, FcaName, change_in_words, time_in, with_api
 from fairslot.commands._output import print_json, print_table, stderr, stdout
 from fairslot.commands._signals import exit_on_signals
 from fairslot.commands.audit import Receipts, Strict
@@ -25,7 +25,9 @@ if TYPE_CHECKING:
 commands, actions = typer.Typer(), typer.Typer(no_args_is_help=True)
 commands.add_typer(actions, name="carrier", help="Act as a carrier.", rich_help_panel="Negotiate")
 
-Draft = Annotated[Path | None, typer.Argument(help="A submission as JSON, or a table of rankings or costs.")]
+Draft = Annotated[
+    Path | None, typer.Argument(help="A submission as JSON, or a table of rankings, costs or route options.")
+]
 FlightId = Annotated[str, typer.Argument(metavar="FLIGHT")]
 SlotName = Annotated[str, typer.Argument(metavar="SLOT", help="Like OHIO.181807A.")]
 HoldSlot = Annotated[bool, typer.Option("--hold-slot", help="Keep its slot out of compression.")]
@@ -117,8 +119,10 @@ def watch(
                 continue
             stdout.print(f"{event.fca}, revision {event.revision}: {event.reason}", style="bold")
             for change in event.changes:
-                times = (f"{time:%H:%M}Z" if time else "no slot" for time in (change.before, change.after))
-                stdout.print(f"  {change.flight}: {' to '.join(times)}, as {change.reason}", soft_wrap=True)
+                way_out = None if change.after else event.routes.get(change.flight)
+                stdout.print(
+                    f"  {change_in_words(change)}" + f"; its route is {way_out}" * bool(way_out), soft_wrap=True
+                )
 
     exit_on_signals()
     api.as_carrier(follow, patience=300)

@@ -1,5 +1,6 @@
 """`fairslot manager`: the traffic manager's everyday actions."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from typing import TYPE_CHECKING, Annotated, Any
@@ -14,7 +15,8 @@ from fairslot.errors import InputError
 from fairslot.files.report import naming
 from fairslot.formats.flights import read_through
 from fairslot.formats.options import FOR_TIMES, ReadOptions, parse_time
-from fairslot.formats.scenario import ProgramOptions, parse_rates
+from fairslot.formats.scenario import ProgramOptions, rate_fields, with_rated
+from fairslot.negotiation.demand import amends
 from fairslot_schemas import FlightList
 from fairslot_schemas.allocation import DEFAULT_METHOD
 from fairslot_schemas.positions import LiveAllocation
@@ -27,7 +29,8 @@ if TYPE_CHECKING:
 commands, actions = typer.Typer(), typer.Typer(no_args_is_help=True)
 commands.add_typer(actions, name="manager", help="Act as the traffic manager.", rich_help_panel="Negotiate")
 
-Rates = Annotated[str | None, typer.Option("--rate", metavar="RATES", help="Slots an hour: 30, or 32/28/20.")]
+_RATE_HELP = "Slots an hour: 30, or 32/28/20. Of several FCAs, NORTH=16 sets one, and may be repeated."
+Rates = Annotated[list[str] | None, typer.Option("--rate", metavar="RATES", help=_RATE_HELP)]
 LiveMethod = Annotated[str, typer.Option("--method", metavar="NAME", help=f"For a draw: {INSTALLED}.")]
 Redraw = Annotated[bool, typer.Option("--redraw", help="Draw again, in place of a revision.")]
 Seed = Annotated[int | None, typer.Option(min=0, help="In place of the committed seed. It is marked as supplied.")]
@@ -83,18 +86,49 @@ def open_program(
     fca: FcaName,
     start: Annotated[str, typer.Option(metavar="TIME", help="Like 2025-07-18T18:00Z.")],
     end: Annotated[str, typer.Option(metavar="TIME", help="In full, or like 21:00.")],
-    rate: Annotated[str, typer.Option(metavar="RATES", help="Slots an hour: 30, or 32/28/20.")],
+    rate: Annotated[list[str], typer.Option(metavar="RATES", help=_RATE_HELP)],
     premium_price: Annotated[float, typer.Option(help="What a premium slot costs.")] = 2,
     freeze_minutes: Annotated[float, typer.Option(help="A flight this near its departure keeps its slot.")] = 45,
+    drawn: Annotated[
+        str | None, typer.Option("--fca", help="A GeoJSON or KML file, or a name like NYGAPS: the FCAs and their map.")
+    ] = None,
     *,
     api: Api,
 ) -> None:
     """Open a program, or amend it without moving anybody."""
     day = ReadOptions(date=parse_time("--start", start, ReadOptions()).date())
-    program = ProgramOptions(start, end, [rate]).program(day)
+    window = ProgramOptions(start, end, ["0"]).program(day)
     with naming("the program"):
-        plan = Plan(**dict(program), premium_price=premium_price, freeze_minutes=freeze_minutes)
-    api.show(api.as_manager(lambda manager: manager.open(fca, plan)))
+        terms = Plan(**dict(window), premium_price=premium_price, freeze_minutes=freeze_minutes)
+    if drawn:
+        # These need the extra `files`.
+        from fairslot.commands._geography import geography_for
+        from fairslot.formats.fca_file import load_fcas
+
+        _, shapes = load_fcas(drawn, None, ReadOptions(on_note=warn))
+
+    async def send(manager: "Manager") -> ProgramStatus:
+        is_known = fca in await manager.programs()
+        before = (await manager.status(fca)).plan if is_known else None
+        base = before if amends(terms, before) else None
+        geography, fcas = base.geography if base else None, with_rated(base.fcas if base else (), rate)
+        if drawn:
+            listed = [each.flight for each in await manager.flights(fca)] if is_known else []
+            geography, fcas = geography_for(fca, shapes, listed), [each.name for each in shapes if shapes[1:]]
+            if geography and not geography.airports:
+                warn("no listed flight has known airports, so the map has no routes; publish them, and open again")
+        fields = {"rates": (), "geography": geography} | _rate_fields(rate, fcas, base)
+        with naming("the program"):
+            plan = Plan.model_validate(dict(terms) | fields)
+        return await manager.open(fca, plan)
+
+    api.show(api.as_manager(send))
+
+
+def _rate_fields(given: list[str], fcas: Sequence[str], base: Plan | None) -> dict[str, Any]:
+    """Of the rates that name no FCA the last counts, as with any option that is given twice."""
+    unnamed = [text for text in given if "=" not in text]
+    return rate_fields([*unnamed[-1:], *(text for text in given if "=" in text)], fcas, base)
 
 
 @actions.command()
@@ -165,7 +199,8 @@ def dial(
 
     async def turn(manager: "Manager") -> LiveAllocation:
         now = await manager.status(fca)
-        rates = parse_rates([rate]) if rate else None
+        fields = _rate_fields(rate, (), now.plan) if rate and now.plan else {}
+        rates = fields.get("fcas") or fields.get("rates")
         return await manager.dial(fca, rates, end=time_in(now, "--end", end) if end and now.plan else None)
 
     api.show(api.as_manager(turn))

@@ -45,6 +45,12 @@ def rate_fields(given: Sequence[str], fcas: Iterable[str], base: Program | None 
     return {"fcas": {name: parse_rates(texts) if texts else list(kept[name]) for name, texts in chosen.items()}}
 
 
+def with_rated(fcas: Iterable[str], given: Sequence[str]) -> list[str]:
+    """These FCAs, and any others that the rates name."""
+    names = list(fcas)
+    return names + [name for name in _rates_by_name(given) if name and not _among(names, name)]
+
+
 def _rates_by_name(given: Sequence[str]) -> dict[str, list[str]]:
     by_name: dict[str, list[str]] = {}
     for value in given:
@@ -87,7 +93,7 @@ class ProgramOptions:
             raise InputError(NEEDS_AN_FCA)
         fields: dict[str, Any] = dict(reading.scenario or {})
         if self.start or self.end or self.rate or not reading.scenario:
-            reading = replace(reading, fcas=self._fcas(reading))
+            reading = replace(reading, fcas=self.fcas_of(reading))
             program = self.program(options, fields.get("program"), reading.fcas)
             if reading.fcas:
                 program = program.model_copy(update={"geography": reading.geography})
@@ -105,16 +111,11 @@ class ProgramOptions:
             options.note(f"the program covers no flight: the entries run from {span}")
         return scenario
 
-    @property
-    def _rated(self) -> list[str]:
-        """The FCAs that the rates name."""
-        return [name for name in _rates_by_name(self.rate or ()) if name]
-
-    def _fcas(self, reading: Reading) -> Sequence[str]:
+    def fcas_of(self, reading: Reading) -> Sequence[str]:
         """A list of flights shows only the FCAs that some flight is filed through, so the rates may name more."""
         if reading.scenario or reading.geography or not reading.fcas:
             return reading.fcas
-        return [*reading.fcas, *(name for name in self._rated if not _among(reading.fcas, name))]
+        return with_rated(reading.fcas, self.rate or ())
 
     def program(self, options: ReadOptions, base: Program | None = None, fcas: Sequence[str] = ()) -> Program:
         """The window and rates given, with the rest from `base`. `fcas` are those of a program over several."""

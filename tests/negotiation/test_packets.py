@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from fairslot.errors import InputError
 from fairslot.formats.faa.substitution import parse_packet
 from fairslot_schemas import Flight
+from tests.negotiation.test_routes import program
 
 MIDNIGHT = datetime(2026, 1, 1, 0, 5, tzinfo=UTC)
 SLOTS = {"RDU.010005A": MIDNIGHT}
@@ -54,6 +55,17 @@ def test_a_line_finds_its_leg_and_its_slot_across_the_years_end(text):
 def test_a_bad_packet_is_refused_with_the_line_and_the_cause(text, cause):
     with pytest.raises(InputError, match=cause):
         moves(text)
+
+
+def test_a_packet_moves_a_flight_between_fcas_by_the_names_of_their_slots():
+    session = program({"NORTH": [4], "MIDDLE": [2]}, method="ctop")
+    in_force = session.state.in_force
+    packet = parse_packet(
+        f"{HEADER}FM B1 JFK ORD {in_force.flights['B1'].departure:%m%d%H%M} A2 middle.181830a".encode()
+    )
+    (move,) = packet.moves(in_force.flights.values(), {slot.name: slot.time for slot in in_force.slots})
+    (given,) = session.substitute("B", {move.flight: move.slot_name, "B2": None}).assignments
+    assert (given.slot_name, given.route) == ("MIDDLE.181830A", "filed")
 
 
 @settings(max_examples=300)
