@@ -25,7 +25,8 @@ def _day_options(
     revise_every: Annotated[int | None, _minutes("Revise this often, from the draw to the program's end.")] = None,
     compress_every: Annotated[int | None, _minutes("Compress this often.")] = None,
     dial: Annotated[
-        list[str] | None, _day("Set new rates and revise, like 20:00=24. May be repeated.", metavar="TIME=RATES")
+        list[str] | None,
+        _day("Set new rates and revise: 20:00=24, or MIDDLE=20:00=0. May be repeated.", metavar="TIME=RATES"),
     ] = None,
     delay_notice: Annotated[
         int, _minutes("A delay is known this long before the scheduled departure.")
@@ -33,12 +34,25 @@ def _day_options(
     cancel_notice: Annotated[int, _minutes("A cancellation is known this long before it.")] = DayOptions.cancel_notice,
     first: Annotated[str | None, _day("Skip the lists before this time.", "--from", metavar="TIME")] = None,
     until: Annotated[str | None, _day("Stop at this time.", metavar="TIME")] = None,
+    ranked: Annotated[
+        bool, _day("A flight through several programs obeys the first --fca.", "--ranked", metavar="")
+    ] = False,
 ) -> DayOptions:
     rule = chosen(method)
     if guarantee:
         require_floors(rule)
     return DayOptions(
-        rule.name, guarantee, lead, revise_every, compress_every, dial, delay_notice, cancel_notice, first, until
+        rule.name,
+        guarantee,
+        lead,
+        revise_every,
+        compress_every,
+        dial,
+        delay_notice,
+        cancel_notice,
+        first,
+        until,
+        ranked,
     )
 
 

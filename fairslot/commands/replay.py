@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
-from fairslot.commands._inputs import FCA_HELP, with_read_options
+from fairslot.commands._inputs import FCA_HELP, warn, with_read_options
+from fairslot.commands._live import rates_in_words
 from fairslot.commands._methods import named
 from fairslot.commands._output import AsJson, print_table, stderr, stdout
 from fairslot.commands._replay_options import with_day_options
@@ -82,12 +83,16 @@ def replay(
     if (output and not as_json) or not form:
         for delivery in result.programs:
             _show(delivery)
+    if count := len(result.two_departures):
+        warn(
+            f"{count:,} flights have two departure times, as two programs gave each a slot; --ranked would give it one"
+        )
 
 
 async def play_through(
     scripts: Sequence["Script"], times: Sequence[datetime], endpoints: "Endpoints", speed: float | None, replace: bool
 ) -> "Replay":
-    from fairslot.replay.delivery import Replay, collect
+    from fairslot.replay.delivery import collect_all
     from fairslot.replay.playback import begin, connect, play
 
     columns = TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
@@ -103,7 +108,7 @@ async def play_through(
 
             await play(playbacks, times, speed, played)
         stderr.print("Reading the carriers' topics")
-        return Replay(programs=tuple([await collect(playback) for playback in playbacks]))
+        return await collect_all(playbacks)
 
 
 def _show(delivery: "Delivery") -> None:
@@ -116,7 +121,7 @@ def _show(delivery: "Delivery") -> None:
     groups = carrier_of, delivery.late, allocation.unassigned, allocation.cancelled
     fleets, *without = (Counter(carrier_of[name] for name in names) for names in groups)
     print_table(
-        f"{delivery.fca}, {plan.start:%Y-%m-%d %H:%M} to {plan.end:%H:%M}Z at {'/'.join(map(str, plan.rates))} an "
+        f"{delivery.fca}, {plan.start:%Y-%m-%d %H:%M} to {plan.end:%H:%M}Z at {rates_in_words(plan)} an "
         f"hour{' in the end' if delivery.revisions else ''}: {named(allocation)} with seed {allocation.seed}",
         ("", "flights", "in\nslot", "late", "no\nslot", "can-\ncelled", "mean\ndelay", "fair\nshare", "value", "gap"),
         (
@@ -128,6 +133,7 @@ def _show(delivery: "Delivery") -> None:
             for code, account in allocation.carriers.items()
         ),
     )
+    show_loads(delivery)
     lines = [
         f"{delivery.lists} flight lists, {delivery.revisions} revisions and {delivery.compressions} compressions "
         f"made {delivery.events:,} events on the carriers' topics."
@@ -137,4 +143,24 @@ def _show(delivery: "Delivery") -> None:
             lines.append(f"{when}, value is {fmean(gaps):.2f} from share on average, and {max(gaps):.2f} at most.")
     if delivery.late and not (delivery.revisions or delivery.compressions):
         lines.append("Late flights hold slots that they cannot make; --revise-every 30 would move them.")
+    if above := delivery.controlled_by:
+        grounded = sum(name in above for name in allocation.cancelled)
+        lines.append(
+            f"{len(above)} flights obey a higher program and are exempt here. {grounded} of them do not fly, and "
+            f"{len(delivery.miscounted)} enter with no slot here within 15 minutes."
+        )
     stdout.print("\n".join(lines) + "\n", soft_wrap=True)
+
+
+def show_loads(delivery: "Delivery") -> None:
+    if not delivery.loads:
+        return
+    print_table(
+        "Each FCA over the whole window",
+        ("", "flights\nfiled", "slots", "flights\nin slot", "filed\nelsewhere"),
+        ((fca, load.filed, load.slots, load.flights, load.rerouted) for fca, load in delivery.loads.items()),
+    )
+    ways_out = Counter(delivery.routes.get(name, "none") for name in delivery.allocation.unassigned)
+    if ways_out:
+        taken = ", ".join(f"{route} {count}" for route, count in sorted(ways_out.items()))
+        stdout.print(f"The options of the flights with no slot: {taken}.", soft_wrap=True)

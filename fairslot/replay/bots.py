@@ -1,6 +1,7 @@
 """Bots that play every carrier but one, through the public API."""
 
 import asyncio
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
 from random import Random
@@ -11,7 +12,7 @@ from fairslot.client import RefusedError
 from fairslot.errors import UnavailableError
 from fairslot.replay.playback import Clients
 from fairslot.replay.strategy import Strategy
-from fairslot_schemas import Preferences
+from fairslot_schemas import Preferences, RouteOption
 from fairslot_schemas.positions import Position
 from fairslot_schemas.requests import Offer
 
@@ -22,8 +23,15 @@ OFFERS_WEIGHED = 50
 class Bots:
     """The API shows no carrier another's offers. Here the bots are shown them, as a broker would do."""
 
-    def __init__(self, clients: Clients, fca: str, model: CostModel, human: str) -> None:
-        self._clients, self._fca, self._model, self._human = clients, fca, model, human
+    def __init__(
+        self,
+        clients: Clients,
+        fca: str,
+        model: CostModel,
+        human: str,
+        options: Mapping[str, Sequence[RouteOption]] | None = None,
+    ) -> None:
+        self._clients, self._fca, self._model, self._human, self._options = clients, fca, model, human, options
         self._chance = Random(model.seed)
 
     async def run(self) -> NoReturn:
@@ -41,7 +49,7 @@ class Bots:
         for code in sorted({*status.carriers} - {*status.submitted, self._human}):
             carrier = await self._clients.carrier(code)
             own = [each.flight for each in await carrier.flights(self._fca)]
-            await carrier.submit(self._fca, self._model.preferences(own).get(code, Preferences()))
+            await carrier.submit(self._fca, self._model.preferences(own, self._options).get(code, Preferences()))
         if status.stage != "allocated":
             return
         strategies = {code: await self._strategy(code) for code in status.carriers}
@@ -58,7 +66,7 @@ class Bots:
         # A bot's offers are made to clear at once, so one that is still open has missed its moment.
         for offer in position.offers if code != self._human else ():
             position = await carrier.retract(self._fca, offer.id)
-        return Strategy(position, await carrier.flights(self._fca), self._model)
+        return Strategy(position, await carrier.flights(self._fca), self._model, self._options)
 
     async def _answer(self, human: Strategy, bots: list[Strategy]) -> bool:
         for offer in human.position.offers:

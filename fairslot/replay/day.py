@@ -1,7 +1,7 @@
 """What the flight list says at each moment of a day. Nothing here does I/O."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -50,23 +50,24 @@ class History:
         """From the first news to the last scheduled entry."""
         return min(map(self._first_news, self.flights)), max(flight.entry for flight in self.flights)
 
-    def listed(self, now: datetime, in_force: Allocation | None) -> list[Flight]:
-        slots: dict[str, datetime | None] = {}
+    def listed(self, now: datetime, in_force: Allocation | None, around: Container[str] = ()) -> list[Flight]:
+        """`around` are the flights that have no slot and fly without one."""
+        delays: dict[str, timedelta | None] = {}
         if in_force:
-            slots = dict.fromkeys((*in_force.unassigned, *in_force.cancelled))
-            slots |= {given.flight: given.slot for given in in_force.assignments}
+            delays = {name: None for name in (*in_force.unassigned, *in_force.cancelled) if name not in around}
+            delays |= {given.flight: timedelta(minutes=given.delay) for given in in_force.assignments}
         while self._to_come and self._first_news(self._to_come[-1]) <= now:
             self._open.append(self._to_come.pop())
         flights, self._open = self._open, []
         for flight in flights:
             known, departure = self._listed[flight.id], _scheduled_departure(flight)
             # Under a program a flight leaves only for a slot that it can make, whenever it left in history.
-            entry = slots.get(flight.id, flight.ready)
-            can_leave = entry is not None and entry >= flight.ready and not flight.cancelled
+            delay = delays.get(flight.id, own := flight.ready - flight.entry)
+            leaves = delay is not None and delay >= own and departure + delay <= now and not flight.cancelled
             news = {
                 "earliest_entry": flight.earliest_entry if now >= departure - self._notice.delay else None,
                 "cancelled": flight.cancelled and now >= departure - self._notice.cancellation,
-                "exempt": known.exempt or bool(entry and can_leave and departure + (entry - flight.entry) <= now),
+                "exempt": known.exempt or leaves,
             }
             if (known.earliest_entry, known.cancelled, known.exempt) != tuple(news.values()):
                 self._listed[flight.id] = known.model_copy(update=news)
@@ -84,7 +85,7 @@ class Recording:
         self.flights = tuple({flight.id: flight for update in self._to_come for flight in update.flights}.values())
         self.span = self._to_come[0].issued_at, self._to_come[-1].issued_at
 
-    def listed(self, now: datetime, _: Allocation | None) -> list[Flight]:
+    def listed(self, now: datetime, *_: object) -> list[Flight]:
         while self._to_come and self._to_come[0].issued_at <= now:
             self._listed = self._to_come.popleft().applied_to(self._listed)
         return list(self._listed.values())

@@ -1,4 +1,4 @@
-"""The day of each FCA, from any file of flights."""
+"""The day of each program, from any file of flights."""
 
 from collections import Counter
 from collections.abc import Collection, Sequence
@@ -6,26 +6,28 @@ from collections.abc import Collection, Sequence
 from fairslot.errors import InputError
 from fairslot.files.report import quote
 from fairslot.files.table_file import label
-from fairslot.formats.flights import NEEDS_AN_FCA, crossings, slot_prefix
+from fairslot.formats.flights import NEEDS_AN_FCA, Reading, crossings, slot_prefix
 from fairslot.formats.options import Data, ReadOptions
 from fairslot.formats.traffic import Schedule, Updates
 from fairslot.formats.traffic_file import LONGEST_DAY, read_traffic
 from fairslot.replay.day import Day, History, Notice, Recording
-from fairslot_schemas import Scenario
+from fairslot_schemas import Flight, Scenario
 
 
 def read_days(
     data: Data, fcas: Sequence[str], options: ReadOptions, notice: Notice, shared: Collection[str]
-) -> dict[str, tuple[Day, Scenario | None]]:
+) -> dict[str, tuple[Day, Reading]]:
     file, named = label(data), slot_prefix(fcas[0]) if fcas else None
     traffic, report = read_traffic(data, options, list(map(slot_prefix, fcas)), shared)
     options.tell(report, file)
     days: list[tuple[str, Day]] = []
+    readings: dict[str, Reading] = {}
     if isinstance(traffic, Schedule):
         if not fcas:
             raise InputError(NEEDS_AN_FCA)
-        readings = (crossings(traffic, fca, options, with_delays=True) for fca in fcas)
-        days = [(reading.fca, History(reading.flights, notice)) for reading in readings]
+        for reading in (crossings(traffic, fca, options, with_delays=True) for fca in fcas):
+            days.append((reading.fca, History(reading.flights, notice)))
+            readings[reading.fca] = reading
     elif isinstance(traffic, Updates):
         names = {update.fca.upper(): update.fca for update in traffic.lists}
         for fca in fcas or traffic.crossed:
@@ -47,4 +49,12 @@ def read_days(
     entries = [flight.entry for _, day in days for flight in day.flights]
     if max(entries) - min(entries) > LONGEST_DAY:
         raise InputError(f"{file}: has flights from {min(entries):%F} to {max(entries):%F}; pick a day with --date")
-    return {name: (day, traffic if isinstance(traffic, Scenario) else None) for name, day in days}
+    scenario = traffic if isinstance(traffic, Scenario) else None
+    return {name: (day, readings.get(name) or _listed(name, day.flights, scenario)) for name, day in days}
+
+
+def _listed(name: str, flights: Sequence[Flight], scenario: Scenario | None) -> Reading:
+    if scenario is None:
+        return Reading(name, flights, fcas=sorted({flight.fca for flight in flights if flight.fca}))
+    geography = scenario.program.geography if scenario.program else None
+    return Reading(name, flights, scenario=scenario, fcas=scenario.fcas, geography=geography)

@@ -1,15 +1,16 @@
 """The demo's program, and what its allocation costs beside ration by schedule."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta
 
 from fairslot.allocation.costs import delay_cost
+from fairslot.formats.flights import Reading
 from fairslot.methods.rbs import by_schedule
 from fairslot.replay.day import History, Notice
 from fairslot.replay.playback import Playback
 from fairslot.replay.script import RunningCosts, Script
-from fairslot_schemas import Allocation, Flight, Program, Scenario
+from fairslot_schemas import Allocation, Assignment, FlightCost, FlightRoutes, Program, Scenario
 from fairslot_schemas.requests import Plan
 
 FCA = "NYWEST"
@@ -21,18 +22,30 @@ FIRST_LIST = DRAW_AT - timedelta(hours=1)
 LAST_LIST = PLAN.start + timedelta(minutes=30)
 """Where a served demo's clock stops. Half of the flights have yet to freeze, so there is always something to trade."""
 
+GAPS = "NYGAPS"
+GAP_RATES = {"NORTH": (12,), "MIDDLE": (16,), "SOUTH": (12,)}
+CLOSES_AT, REOPENS_AT = DRAW_AT + timedelta(minutes=5), DRAW_AT + timedelta(minutes=15)
+"""The middle gap of a served demo."""
 
-def demo_script(flights: Iterable[Flight], seed: int) -> Script:
-    return Script(FCA, History(flights, Notice()), PLAN, DRAW_AT, RunningCosts(seed))
+
+def demo_script(reading: Reading, seed: int) -> Script:
+    """For the bundled day through `FCA` or through `GAPS`."""
+    plan, dials = PLAN.model_copy(update={"geography": reading.geography}), []
+    if reading.fcas:
+        plan = plan.model_copy(update={"rates": (), "fcas": GAP_RATES})
+        dials = [(CLOSES_AT, {"MIDDLE": (0,)}), (REOPENS_AT, {"MIDDLE": GAP_RATES["MIDDLE"]})]
+    day = History(reading.flights, Notice())
+    return Script(reading.fca, day, plan, DRAW_AT, RunningCosts(seed), dials=dials, options=reading.options)
 
 
 def drawn_scenario(playback: Playback) -> Scenario:
     """What went into the pipeline for the draw, if no list has been issued since."""
+    plan = playback.script.plan
     return Scenario(
-        fca=FCA,
-        flights=tuple(filter(PLAN.covers, playback.listed)),
-        program=Program(start=PLAN.start, end=PLAN.end, rates=PLAN.rates),
-        premium_price=PLAN.premium_price,
+        fca=playback.script.fca,
+        flights=tuple(filter(plan.covers, playback.listed)),
+        program=Program(start=plan.start, end=plan.end, rates=plan.rates, fcas=plan.fcas),
+        premium_price=plan.premium_price,
         preferences=playback.submitted,
     )
 
@@ -40,13 +53,20 @@ def drawn_scenario(playback: Playback) -> Scenario:
 def costs(scenario: Scenario, allocation: Allocation) -> Mapping[str, float]:
     """Each carrier's cost of delay, by its own figures. Exempt and cancelled flights fare alike under any method."""
     flights = {flight.id: flight for flight in scenario.flights}
-    delays = {given.flight: given.delay for given in allocation.assignments}
+    slots = {given.flight: given for given in allocation.assignments}
     totals: dict[str, float] = defaultdict(float)
     for code, preferences in scenario.preferences.items():
-        for cost in preferences.costs:
+        for cost in preferences.priced:
             if not ((flight := flights[cost.flight]).exempt or flight.cancelled):
-                totals[code] += delay_cost(flight, cost, delays.get(flight.id))
+                totals[code] += delay_cost(flight, cost, _adjusted_delay(slots.get(flight.id), cost))
     return totals
+
+
+def _adjusted_delay(given: Assignment | None, cost: FlightCost | FlightRoutes) -> float | None:
+    if given is None or isinstance(cost, FlightCost):
+        return given.delay if given else None
+    through = {option.route: option.relative_cost for option in cost.options if not option.avoids_fca}
+    return given.delay + through.get(given.route or "", 0) - min(through.values())
 
 
 def costs_in_practice(scenario: Scenario) -> Mapping[str, float]:

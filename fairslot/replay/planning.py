@@ -1,7 +1,6 @@
 """Makes a replay's scripts from a file of flights and the options that describe the day."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from statistics import median_low
@@ -11,15 +10,17 @@ from fairslot.data import demo_day
 from fairslot.errors import InputError
 from fairslot.files.report import naming, quote
 from fairslot.formats.flights import Reading
-from fairslot.formats.options import FOR_TIMES, Data, ReadOptions, When, is_clock_time, parse_time
+from fairslot.formats.options import FOR_TIMES, Data, ReadOptions, When, parse_time
 from fairslot.formats.scenario import ProgramOptions
 from fairslot.formats.traffic_file import LONGEST_DAY
 from fairslot.replay.day import STEP, Notice, Recording, on_the_step, steps
 from fairslot.replay.days_file import read_days
-from fairslot.replay.script import RunningCosts, Script
-from fairslot_schemas import Flight, Scenario
+from fairslot.replay.rates import Addressed, dials, for_program, time_after
+from fairslot.replay.script import ASSUMED_ROUTES, RunningCosts, Script
+from fairslot_schemas import Preferences
 from fairslot_schemas.allocation import DEFAULT_METHOD, Method
 from fairslot_schemas.requests import Plan
+from fairslot_schemas.scenario import submission_fault
 
 ASSUMED_CAPACITY = 0.75
 
@@ -38,11 +39,12 @@ class DayOptions:
     cancel_notice: int = 120
     first: When | None = None
     until: When | None = None
+    ranked: bool = False
 
     def scripts(
         self, data: Data | None, fcas: Sequence[str], seed: int, options: ReadOptions, program: ProgramOptions
     ) -> tuple[list[Script], list[datetime]]:
-        """A script for each FCA, and the times of the flight lists."""
+        """A script for each program, and the times of the flight lists."""
         notice = Notice(timedelta(minutes=self.delay_notice), timedelta(minutes=self.cancel_notice))
         if data is None:
             data, fcas = demo_day(), fcas or ["NYWEST"]
@@ -51,35 +53,51 @@ class DayOptions:
         days = read_days(data, fcas, options, notice, shared - {"date"})
         everyone = {flight.id: flight for day, _ in days.values() for flight in day.flights}
         options = replace(options, date=options.date or median_low(f.entry for f in everyone.values()).date())
-        scenario = next(iter(days.values()))[1]
+        if self.ranked and (len(days) < 2 or any(isinstance(day, Recording) for day, _ in days.values())):
+            raise InputError(
+                "--ranked needs a schedule and several --fca; recorded flight lists say themselves who is exempt"
+            )
+        readings = {fca: _with_rated_fcas(reading, program) for fca, (_, reading) in days.items()}
+        gaps = {fca: reading.fcas for fca, reading in readings.items()}
         # One file of preferences serves every FCA, so it is checked against all their flights.
-        reading = Reading(flights=list(everyone.values()), scenario=scenario)
+        reading = Reading(flights=list(everyone.values()), scenario=next(iter(readings.values())).scenario)
         filed = replace(program, priority=None).submissions(reading, options)
         named = replace(program, preferences=None).submissions(replace(reading, scenario=None), options)
+        every_fca = {name for fca, own in gaps.items() for name in own or [fca]}
+        for code, given in filed.items():
+            if given.routes and (fault := submission_fault(code, given, everyone, every_fca)):
+                raise InputError(f"the preferences of {quote(code)}: {fault}")
         model = RunningCosts(seed)
 
-        scripts = []
-        for fca, (day, _) in days.items():
-            own = replace(program, rate=_for_fca("--rate", program.rate, fca, list(days), fields=1))
-            plan = _plan(fca, day.flights, scenario, own, options)
+        scripts: list[Script] = []
+        # From the lowest up, as a ranked program is drawn no later than those that need its departures.
+        for fca, reading in reversed(readings.items()):
+            day = days[fca][0]
+            plan = _plan(reading, for_program("--rate", program.rate, fca, gaps, fields=1), program, options)
             draw_at = on_the_step(plan.start - timedelta(minutes=self.lead))
             if isinstance(day, Recording):
                 draw_at = max(draw_at, on_the_step(day.span[0] + STEP - timedelta.resolution))
             if draw_at >= plan.end:
                 raise InputError(f"the program on {fca!r} ends before its first flight list, of {draw_at:%FT%RZ}")
-            dials = _for_fca("--dial", self.dial, fca, list(days), fields=2)
-            scripts.append(
-                Script(
-                    *(fca, day, plan, draw_at, model, self.method, self.guarantee, filed),
-                    priority=frozenset(named) or None,
-                    revise_every=timedelta(minutes=self.revise_every) if self.revise_every else None,
-                    compress_every=timedelta(minutes=self.compress_every) if self.compress_every else None,
-                    dials=sorted(_dial(text, plan, draw_at, options) for text in dials),
-                )
+            if self.ranked and scripts:
+                draw_at = min(draw_at, scripts[0].draw_at)
+            own = {code: _within(plan.fcas or [fca], given) for code, given in filed.items()}
+            script = Script(
+                *(fca, day, plan, draw_at, model, self.method, self.guarantee, own),
+                priority=frozenset(named) or None,
+                revise_every=timedelta(minutes=self.revise_every) if self.revise_every else None,
+                compress_every=timedelta(minutes=self.compress_every) if self.compress_every else None,
+                dials=dials(for_program("--dial", self.dial, fca, gaps, fields=2), plan, draw_at, options),
+                options=reading.options,
+                yields=self.ranked and fca != next(iter(readings)),
             )
+            scripts.insert(0, script)
         times = self._times(scripts, options)
         if {flight.carrier for flight in everyone.values()} - filed.keys():
-            options.note(f"carriers with no preferences of their own are played on assumptions. {model.describe()}")
+            routes = f" {ASSUMED_ROUTES}" * any(script.options for script in scripts)
+            options.note(
+                f"carriers with no preferences of their own are played on assumptions. {model.describe()}{routes}"
+            )
         return scripts, times
 
     def _times(self, scripts: Sequence[Script], options: ReadOptions) -> list[datetime]:
@@ -88,65 +106,48 @@ class DayOptions:
         last = max(time for script in scripts for time in (script.plan.end, script.day.span[1]))
         if self.first and (first := parse_time("--from", self.first, options)) > min(draws):
             raise InputError(f"--from {quote(str(self.first))} is after the draw, at {min(draws):%FT%RZ}; see --lead")
-        if self.until and (last := _time_after(min(draws), "--until", self.until, options)) < max(draws):
+        if self.until and (last := time_after(min(draws), "--until", self.until, options)) < max(draws):
             raise InputError(f"--until {quote(str(self.until))} is before the draw, at {max(draws):%FT%RZ}; see --lead")
         if last - first > 2 * LONGEST_DAY:
             raise InputError(f"the replay would run from {first:%FT%RZ} to {last:%FT%RZ}; the limit is four days")
         return list(steps(first, last))
 
 
-def _for_fca(option: str, values: Sequence[str] | None, fca: str, every: Sequence[str], fields: int) -> list[str]:
-    """The values written as FCA=... for this FCA; or, if there are none, those that name no FCA."""
-    by_name: dict[str, list[str]] = {name.upper(): [] for name in ("", *every)}
-    for value in values or ():
-        parts = value.split("=")
-        name = "=".join(parts[:-fields]).strip().upper()
-        if name not in by_name:
-            raise InputError(f"{option} {quote(value)} names none of the FCAs {', '.join(map(quote, every))}")
-        by_name[name].append("=".join(parts[-fields:]))
-    return by_name[fca.upper()] or by_name[""]
+def _with_rated_fcas(reading: Reading, program: ProgramOptions) -> Reading:
+    """Here a rate may also name the program."""
+    own = f"{reading.fca}=".upper()
+    rates = [rate[len(own) :] if rate.upper().startswith(own) else rate for rate in program.rate or ()]
+    return replace(reading, fcas=replace(program, rate=rates).fcas_of(reading))
 
 
-def _plan(
-    fca: str, flights: Sequence[Flight], scenario: Scenario | None, program: ProgramOptions, options: ReadOptions
-) -> Plan:
-    """Makes up the window and the rate, where neither the options nor a scenario give them."""
+def _plan(reading: Reading, rates: Addressed, program: ProgramOptions, options: ReadOptions) -> Plan:
+    """Makes up the window and the rates, where neither the options nor a scenario give them."""
+    name, flights, scenario = reading.fca, reading.flights, reading.scenario
     if not (scenario and scenario.program):
-        if scenario and not program.rate:
+        if scenario and not rates:
             raise InputError("a live program has rates, and the scenario lists slots; give --start, --end and --rate")
         if not (program.start or program.end):
             start, end = (f"{time:%FT%RZ}" for time in busiest_window(flights))
             program = replace(program, start=start, end=end)
-            options.note(
-                f"{fca}: no window is given, so it is the busiest three hours, {program.start} to {program.end}"
-            )
-        if not program.rate:
+            options.note(f"{name}: no window is given, so it is the busiest three hours, {start} to {end}")
+        rated = {fca for fca, _ in rates}
+        for fca in (fca for fca in reading.fcas or [""] if rated.isdisjoint(("", fca))):
             window = replace(program, rate=["0"]).program(options)
-            demand = sum(map(window.covers, flights)) / ((window.end - window.start) / HOUR)
-            program = replace(program, rate=[str(rate := max(round(demand * ASSUMED_CAPACITY), 1))])
-            options.note(
-                f"{fca}: no --rate is given, so it is {rate} an hour, {ASSUMED_CAPACITY:.0%} of the scheduled demand"
-            )
-    made = replace(program, preferences=None, priority=None).scenario(Reading(fca, flights, (), scenario), options)
+            filed = (flight for flight in flights if not fca or flight.fca == fca)
+            demand = sum(map(window.covers, filed)) / ((window.end - window.start) / HOUR)
+            rates = [*rates, (fca, str(rate := max(round(demand * ASSUMED_CAPACITY), 1)))]
+            share = f"{ASSUMED_CAPACITY:.0%} of the scheduled demand"
+            options.note(f"{fca or name}: no --rate is given, so it is {rate} an hour, {share}")
+    texts = [f"{fca}={text}" if fca else text for fca, text in rates]
+    made = replace(program, rate=texts, preferences=None, priority=None).scenario(replace(reading, options={}), options)
     if not made.covered:
-        raise InputError(f"the program on {fca!r} has nothing to allocate; change --start and --end")
+        raise InputError(f"the program on {name!r} has nothing to allocate; change --start and --end")
+    terms = {"premium_price": made.premium_price, "geography": reading.geography}
     with naming("the program"):
-        return Plan.model_validate(dict(made.program or {}) | {"premium_price": made.premium_price})
+        return Plan.model_validate(dict(made.program or {}) | terms)
 
 
-def _dial(text: str, plan: Plan, draw_at: datetime, options: ReadOptions) -> tuple[datetime, tuple[int, ...]]:
-    when, _, rates = text.partition("=")
-    if not re.fullmatch(r"\s*[0-9]{1,9}([/, ][0-9]{1,9})*\s*", rates):
-        raise InputError(f"--dial {quote(text)} is not a time and rates like 20:00=24 or 20:00=32/24/24")
-    time = _time_after(draw_at, "--dial", when, options)
-    if not draw_at < time <= on_the_step(plan.end):
-        span = f"{draw_at:%FT%RZ}, and its end, at {plan.end:%FT%RZ}"
-        raise InputError(f"--dial {quote(text)} is not between the program's draw, at {span}")
-    with naming(f"--dial {quote(text)}"):
-        return time, Plan.model_validate(dict(plan) | {"rates": re.findall("[0-9]+", rates)}).rates
-
-
-def _time_after(start: datetime, option: str, text: When, options: ReadOptions) -> datetime:
-    """A clock time long before the start, like 01:00 in an evening's program, is on the next day."""
-    time = parse_time(option, text, options)
-    return time + timedelta(days=1) if is_clock_time(text) and time < start - 6 * HOUR else time
+def _within(fcas: Collection[str], given: Preferences) -> Preferences:
+    """Without the options through another program's FCAs."""
+    kept = ((routes, tuple(each for each in routes.options if each.fca in (None, *fcas))) for routes in given.routes)
+    return given.model_copy(update={"routes": tuple(r.model_copy(update={"options": own}) for r, own in kept if own)})

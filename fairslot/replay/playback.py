@@ -9,12 +9,15 @@ from contextlib import AsyncExitStack, asynccontextmanager
 from datetime import UTC, datetime, timedelta
 from typing import Any, TypeVar
 
+from fairslot.allocation.cost_model import CANCEL
+from fairslot.allocation.routes import way_around
 from fairslot.client import Carrier, Manager, RefusedError
 from fairslot.errors import InputError, UnavailableError
 from fairslot.files.report import naming
 from fairslot.replay.day import STEP
 from fairslot.replay.endpoints import Endpoints
 from fairslot.replay.script import Script
+from fairslot.replay.series import Control, as_controlled, controls
 from fairslot_schemas import Flight, FlightList, Preferences
 from fairslot_schemas.positions import LiveAllocation
 from fairslot_schemas.views import ProgramStatus
@@ -51,10 +54,14 @@ async def connect(endpoints: Endpoints) -> AsyncIterator[Clients]:
 
 
 class Playback:
-    """One FCA's way through its script."""
+    """One program's way through its script. `higher` is the one that ranks next above it, if they are ranked."""
 
-    def __init__(self, script: Script, clients: Clients) -> None:
-        self.script, self.clients = script, clients
+    def __init__(self, script: Script, clients: Clients, higher: "Playback | None" = None) -> None:
+        self.script, self.clients, self.higher = script, clients, higher
+        self.controlled: dict[str, Control] = {}
+        """The flights that obey a higher program."""
+        self.human: str | None = None
+        """The carrier that a person has taken over."""
         self.listed: list[Flight] = []
         self.submitted: dict[str, Preferences] = {}
         self.draw: LiveAllocation | None = None
@@ -86,7 +93,10 @@ class Playback:
         is_live = script.draw_at <= now < script.plan.end + STEP
         if self.draw and is_live and not in_a_hurry:
             self._in_force = await _if_any(manager.allocation(script.fca))
-        before, self.listed = self.listed, script.day.listed(now, self._in_force)
+        before, self.listed = self.listed, script.day.listed(now, self._in_force, self.going_around())
+        if self.higher:
+            self.controlled = self.higher.controls()
+            self.listed = as_controlled(self.listed, self.controlled)
         with naming(f"the flight list of {script.fca!r}"):
             content = _delta(before, self.listed) if in_a_hurry else {"flights": tuple(self.listed)}
             issue = FlightList(fca=script.fca, issued_at=now, **content)
@@ -106,6 +116,21 @@ class Playback:
             )
         elif is_live:
             await self._manage(now)
+
+    def going_around(self) -> set[str]:
+        """The flights that have no slot, and would rather fly around the FCAs than be cancelled."""
+        if not (self.script.plan.fcas and self._in_force):
+            return set()
+        unassigned = set(self._in_force.unassigned)
+        flights = {flight.id: flight for flight in self.listed if flight.id in unassigned}
+        left_out = (routes for given in self.submitted.values() for routes in given.routes if routes.flight in flights)
+        ways = {routes.flight: way_around(flights[routes.flight], routes) for routes in left_out}
+        return {name for name, way in ways.items() if way and way[1].route != CANCEL}
+
+    def controls(self) -> dict[str, Control]:
+        """Of this program and of those above it."""
+        covered = filter(self.script.plan.covers, self.listed)
+        return controls(self.script.fca, covered, self._in_force, self.going_around()) | self.controlled
 
     async def _manage(self, now: datetime) -> None:
         script, manager = self.script, self.clients.manager
@@ -129,7 +154,7 @@ class Playback:
         news = {
             code: each
             for code, each in self.script.submissions(self.listed).items()
-            if self.submitted.get(code) != each
+            if self.submitted.get(code) != each and code != self.human
         }
 
         async def submit(code: str) -> None:
@@ -162,8 +187,10 @@ class Playback:
 
 
 async def begin(scripts: Sequence[Script], clients: Clients, *, replace: bool) -> list[Playback]:
-    """Starts each FCA's clock over, once it is sure that all of them may be."""
-    playbacks = [Playback(script, clients) for script in scripts]
+    """Starts each program's clock over, once it is sure that all of them may be."""
+    playbacks: list[Playback] = []
+    for script in scripts:
+        playbacks.append(Playback(script, clients, playbacks[-1] if script.yields else None))
     for playback in () if replace else playbacks:
         await playback.require_vacant()
     for script in scripts:
@@ -184,14 +211,16 @@ async def play(
         if speed:
             await asyncio.sleep(began + (now - times[0]).total_seconds() / speed - clock())
         in_a_hurry = not speed and times[0] < now < times[-1]
-        await together(playback.advance(now, in_a_hurry=in_a_hurry) for playback in playbacks)
+        await together(each.advance(now, in_a_hurry=in_a_hurry) for each in playbacks if not each.higher)
+        for lower in (each for each in playbacks if each.higher):
+            await lower.advance(now, in_a_hurry=in_a_hurry)
         played(now)
     await together(playback.wait_for_list(times[-1]) for playback in playbacks)
 
 
 def _delta(before: Sequence[Flight], after: Sequence[Flight]) -> dict[str, Any]:
     gone = {flight.id: flight for flight in before}
-    changed = tuple(flight for flight in after if gone.pop(flight.id, None) is not flight)
+    changed = tuple(flight for flight in after if (was := gone.pop(flight.id, None)) is not flight and was != flight)
     return {"kind": "delta", "flights": changed, "dropped": tuple(gone)}
 
 

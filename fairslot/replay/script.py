@@ -1,4 +1,4 @@
-"""What the manager and the carriers of one FCA do in a replay, and when."""
+"""What the manager and the carriers of one program do in a replay, and when."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -7,10 +7,18 @@ from functools import cached_property
 
 from fairslot.allocation.cost_model import CostModel
 from fairslot.replay.day import STEP, Day
-from fairslot_schemas import Flight, FlightCost, Preferences
+from fairslot_schemas import Flight, FlightCost, Preferences, RouteOption
 from fairslot_schemas.allocation import DEFAULT_METHOD, Method
 from fairslot_schemas.preferences import MAX_MINUTES
 from fairslot_schemas.requests import Plan
+
+Rates = Sequence[int] | Mapping[str, Sequence[int]]
+"""Of the one FCA, or of some of several by name."""
+
+ASSUMED_ROUTES = (
+    "A flight's options are its filed route, each other FCA and a way around, at a cost from the extra flying. "
+    "With no slot it goes around, or is cancelled if that costs more minutes than its limit."
+)
 
 
 class RunningCosts(CostModel):
@@ -48,13 +56,17 @@ class Script:
     """If given, the carriers with that policy, in place of the model's choice."""
     revise_every: timedelta | None = None
     compress_every: timedelta | None = None
-    dials: Sequence[tuple[datetime, Sequence[int]]] = ()
+    dials: Sequence[tuple[datetime, Rates]] = ()
     """New rates and their times, in order of time."""
+    options: Mapping[str, Sequence[RouteOption]] = field(default_factory=dict)
+    """The routes of each flight, which the model prices."""
+    yields: bool = False
+    """The programs before it rank higher."""
 
     def submissions(self, listed: Iterable[Flight]) -> dict[str, Preferences]:
         """Each carrier's submission for the listed flights that the program covers."""
         covered = {flight.id: flight for flight in listed if self.plan.covers(flight)}
-        submissions = self.model.preferences(covered.values())
+        submissions = self.model.preferences(covered.values(), self.options)
         for code, assumed in submissions.items():
             if filed := self.filed.get(code):
                 lists = ("ranking", "costs", "routes")
@@ -65,9 +77,13 @@ class Script:
             submissions[code] = assumed
         return submissions
 
-    def dialled(self, now: datetime) -> Sequence[int] | None:
+    def dialled(self, now: datetime) -> Rates | None:
         """The rates that were set since the list before."""
-        return next((rates for time, rates in reversed(self.dials) if now - STEP < time <= now), None)
+        latest: Rates | None = None
+        for time, rates in self.dials:
+            if now - STEP < time <= now:
+                latest = {**latest, **rates} if isinstance(latest, Mapping) and isinstance(rates, Mapping) else rates
+        return latest
 
     def is_due(self, every: timedelta | None, now: datetime) -> bool:
         return every is not None and self.draw_at < now < self.plan.end and (now - self.draw_at) % every < STEP

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from fairslot import allocate
 from fairslot.replay.day import History, Notice, Recording, steps
-from fairslot_schemas import FlightList
+from fairslot_schemas import FlightList, Scenario
 from tests.scenarios import at, flight, flights, scenario
 
 
@@ -79,3 +79,19 @@ def test_a_recording_gives_what_had_been_issued_by_each_time():
     )
     listed = [[each.id for each in day.listed(at(now), None)] for now in (-5, 5, 10, 15)]
     assert listed == [[], ["A1", "A2"], ["A2", "B1"], ["C1"]]
+
+
+def test_a_flight_on_another_route_departs_after_its_ground_delay_there():
+    """NORTH is 20 minutes further on, so its slot at minute 60 means 10 minutes on the ground."""
+    options = [{"route": "filed"}, {"route": "north", "fca": "NORTH", "entry": at(50)}]
+    given = Scenario(
+        flights=[leg(fca="MIDDLE")],
+        slots_by_fca={"MIDDLE": [], "NORTH": [at(60)]},
+        preferences={"A": {"routes": [{"flight": "A1", "options": options}]}},
+    )
+    assert first_time("exempt", leg(fca="MIDDLE"), allocate(given)) == 10
+
+
+def test_a_flight_that_goes_around_departs_with_no_slot_when_it_is_ready():
+    day, in_force = History([leg(delay=20)], Notice()), allocate(scenario([leg()], []))
+    assert [day.listed(at(now), in_force, {"A1"})[0].exempt for now in (15, 20)] == [False, True]
