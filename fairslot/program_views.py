@@ -130,7 +130,7 @@ def _outline(state: Negotiation) -> Outline:
         {flight.carrier for flight in demand.flights.values()}.union(in_force.accounts if in_force else ())
     )
     in_force = in_force and replace(in_force, slots=(), flights={}, departed=(), offers=(), reasons={}, before_cuts={})
-    program = state.program and LiveProgram(state.program.secret, in_force=in_force)
+    program = state.program and LiveProgram(state.program.secret, deadline=state.program.deadline, in_force=in_force)
     return Outline(
         Negotiation(Demand(demand.fca, demand.issued_at, plan=demand.plan), program, state.revision), carriers
     )

@@ -1,6 +1,7 @@
 """Which method a trigger names, and whether this installation can fold it."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from fairslot.allocation.lottery import Lottery
 from fairslot.allocation.placements import Placements
@@ -8,11 +9,12 @@ from fairslot.allocation.problem import Problem
 from fairslot.allocator import draw, require_floors
 from fairslot.errors import InputError
 from fairslot.methods.interface import Method
-from fairslot.methods.table import BUILT_IN, is_built_in, plugins, resolve
-from fairslot.negotiation.state import RefusalError
+from fairslot.methods.table import BUILT_IN, installed, is_built_in, plugins, resolve
+from fairslot.negotiation.state import Negotiation, RefusalError
 from fairslot_schemas.log import Plugin
 from fairslot_schemas.positions import RevealedSeed
 from fairslot_schemas.requests import Trigger
+from fairslot_schemas.views import MethodInUse
 
 
 class MissingMethodError(InputError):
@@ -49,6 +51,25 @@ def logged_method(name: str, plugin: Plugin | None) -> Method:
     if plugin and plugin.version != found.method.version:
         raise MissingMethodError(name, plugin, f"and {found.package} has version {found.method.version}")
     return found.method
+
+
+def methods_in_use(state: Negotiation) -> dict[Literal["deadline", "proposal", "allocation"], MethodInUse]:
+    """The one that the next draw is likeliest to use comes first."""
+
+    def described(name: str, guarantee: bool) -> MethodInUse:
+        method = installed().get(name)
+        summary, uses_policy = (method.summary, method.uses_policy) if method else ("", False)
+        return MethodInUse(name=name, summary=summary, guarantee=guarantee, uses_policy=uses_policy)
+
+    program, in_force = state.program, state.in_force
+    found: dict[Literal["deadline", "proposal", "allocation"], MethodInUse] = {}
+    if program and program.deadline and (due := program.deadline.deadline) and (due.redraw or not in_force):
+        found["deadline"] = described(due.method, due.guarantee)
+    if program and program.proposal:
+        found["proposal"] = described(program.proposal.method, program.proposal.guarantee)
+    if in_force:
+        found["allocation"] = described(in_force.method, in_force.guarantee)
+    return found
 
 
 @dataclass(frozen=True)

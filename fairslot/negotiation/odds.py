@@ -7,7 +7,8 @@ from fairslot.allocation.problem import Problem
 from fairslot.allocator import draw
 from fairslot.methods.interface import Method
 from fairslot.methods.table import BUILT_IN
-from fairslot.negotiation.decisions import require_plan, require_program
+from fairslot.negotiation.decisions import require_plan
+from fairslot.negotiation.method_terms import methods_in_use
 from fairslot.negotiation.state import Negotiation
 from fairslot_schemas import Preferences, Scenario
 from fairslot_schemas.allocation import DEFAULT_METHOD
@@ -41,9 +42,9 @@ def odds(state: Negotiation, carrier: str, draft: Preferences) -> Odds:
 
 
 def _expected_method(state: Negotiation) -> Method:
-    """That of the proposal, or else of the allocation in force. Only fairslot's own run in the collector."""
-    latest = require_program(state).proposal or state.in_force
-    return BUILT_IN.get(latest.method if latest else "", BUILT_IN[DEFAULT_METHOD])
+    """Only fairslot's own run in the collector."""
+    name = next((each.name for each in methods_in_use(state).values()), DEFAULT_METHOD)
+    return BUILT_IN.get(name, BUILT_IN[DEFAULT_METHOD])
 
 
 def _simulate(problem: Problem, method: Method, carrier: str, runs: int) -> PolicyOdds:

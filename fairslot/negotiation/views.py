@@ -8,6 +8,7 @@ from fairslot.allocation.routes import filed_route, way_around
 from fairslot.allocation.slots import slot_names, times_by_fca
 from fairslot.allocator import assignment
 from fairslot.negotiation.demand import unmetered
+from fairslot.negotiation.method_terms import methods_in_use
 from fairslot.negotiation.seeds import reveal
 from fairslot.negotiation.snapshot import Snapshot
 from fairslot.negotiation.state import AllocationInForce, Negotiation
@@ -37,6 +38,7 @@ def status(state: Negotiation, viewer: str | None = None) -> ProgramStatus:
         unmetered=tuple(sorted(flight.id for flight in unmetered(demand.plan, demand.flights.values()))[:20]),
         carriers=tuple(sorted({flight.carrier for flight in flights.values()})),
         submitted=tuple(code for code in sorted(program.preferences if program else ()) if viewer in (None, code)),
+        methods=methods_in_use(state),
     )
 
 

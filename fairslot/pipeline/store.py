@@ -28,7 +28,7 @@ from fairslot.errors import InputError, UnavailableError
 from fairslot.pipeline.patience import SetupError
 from fairslot.settings import Settings
 
-FORMAT = 3
+FORMAT = 4
 """Of views and checkpoints. A release that changes either raises it, and the workers rebuild from the log."""
 ANSWERS_KEPT = timedelta(hours=1)
 PORTION_BYTES = 4 * 2**20

@@ -49,6 +49,14 @@ class LiveShares(Shares):
     """Of the flight list used; null before the first one."""
 
 
+class MethodInUse(Output):
+    name: Method
+    summary: str
+    guarantee: bool
+    uses_policy: bool
+    """Otherwise it has no premium slots, and `priority` and `volume` come to the same."""
+
+
 class ProgramStatus(Output):
     fca: str
     stage: Literal["none", "open", "allocated"]
@@ -67,6 +75,8 @@ class ProgramStatus(Output):
     """The carriers that have submitted preferences. A carrier sees only itself."""
     unmetered: tuple[str, ...] = added(())
     """The first few flights in the window that are filed through none of the plan's `fcas`, and so get no slot."""
+    methods: dict[Literal["deadline", "proposal", "allocation"], MethodInUse] = added({})
+    """Those of the draw that waits for the deadline, of the proposal, and of the allocation in force."""
     stopped: str | None = added()
     """Why nothing is decided on this FCA for now, and what to install."""
 
@@ -163,6 +173,7 @@ class Odds(Output):
     """What a fresh draw would give a draft submission, if every other carrier submitted nothing."""
 
     method: Method = DEFAULT_METHOD
+    """The first of the program's `methods`, with no guarantee. The default stands in for one that a package adds."""
     runs: int
     fair_share: float
     policies: dict[Policy, PolicyOdds]

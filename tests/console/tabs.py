@@ -9,6 +9,7 @@ from fairslot_schemas import Preferences, RankingEntry
 from tests.scenarios import at, fleet
 
 SECONDS = 45
+MARKUP = "<img src=x onerror=alert(1)><b>&amp;"
 FLIGHTS = fleet("A", 12) + fleet("B", 12)
 
 

@@ -48,14 +48,39 @@ async def test_flights_are_ordered_and_limited_by_keyboard_and_by_mouse(tabs, li
 async def test_the_editor_keeps_all_that_a_file_or_a_program_submitted(tabs, live):
     await live.open(FLIGHTS)
     carrier = await live.carrier("A")
-    routes = [FlightRoutes(flight="A02", options=[RouteOption(route="J80"), RouteOption(route="N", avoids_fca=True)])]
-    costs = [FlightCost(flight="A00", seats=150, max_delay=90)]
+    options = [RouteOption(route="J80"), RouteOption(route="N", avoids_fca=True)]
+    routes = [FlightRoutes(flight="A02", options=options), FlightRoutes(flight="A03", options=options, curve=[(9, 1)])]
+    curved = FlightCost(flight="A05", curve=[(0.5, 1e-7), (30, 1 / 3), (30, 500), (90, 2_000)], max_delay=120)
+    costs = [FlightCost(flight="A00", seats=150, max_delay=90), curved]
     await carrier.submit(live.fca, Preferences(policy="priority", costs=costs, routes=routes))
     tab = await tabs.signed_in("A", view="preferences")
 
     await tab.fill({"Cost a minute, A01": "70.5", "Longest delay, A01": "30"})
-    costs.append(FlightCost(flight="A01", cost_per_minute=70.5, max_delay=30))
+    costs.insert(1, FlightCost(flight="A01", cost_per_minute=70.5, max_delay=30))
     assert await submitted(tab, carrier, live) == Preferences(policy="priority", costs=costs, routes=routes)
+    await expect(tab.row("Draft", "A05").get_by_role("img")).to_have_accessible_name("Costs 2,750 at 120 min")
+
+    for name, curve, cause in (
+        ("A00", "30:0 45", '"45" is not a point'),
+        ("A00", "30:1,500", '"30:1,500" is not a point'),
+        ("A00", "30:9 20:9", "its curve goes back from minute 30 to 20"),
+        ("A00", "30:9 40:8", "its curve falls from 9 to 8 at minute 40"),
+        ("A00", "30:1 30:2 30:3", "its curve has three points at minute 30"),
+        ("A01", "30:0", "it has both a cost a minute and a curve"),
+        ("A04", "30:0", "a cost needs a longest delay"),
+    ):
+        await tab.fill({f"Cost curve, {name}": curve})
+        await tab.sees(f"{name}: {cause}")
+        await tab.fill({f"Cost curve, {name}": ""})
+    async with tab.page.expect_request(lambda asked: "[[90,0],[90,800]]" in (asked.post_data or "")) as what_if:
+        await tab.fill({"Cost curve, A00": "[[90, 0], [90, 800]]"})
+    await expect(tab.row("Draft", "A00").get_by_role("img")).to_have_accessible_name("Costs 0 at 90 min")
+    costs[0] = FlightCost(flight="A00", curve=[(90, 0), (90, 800)], max_delay=90)
+    assert Preferences.model_validate_json((await what_if.value).post_data) == Preferences(costs=costs, routes=routes)
+    assert await submitted(tab, carrier, live) == Preferences(policy="priority", costs=costs, routes=routes)
+
+    await tab.upload("flight;seats;curve;max_delay\nA06;150;30:0 30:12,5;45\n")
+    await expect(tab.field("Cost curve, A06")).to_have_value("30:0 30:12.5")
 
     await tab.upload("flight\nB00\n")
     await expect(tab.page.get_by_role("alert")).to_contain_text("'B00' belongs to another carrier")

@@ -20,6 +20,8 @@ async def test_the_page_keeps_receipts_that_pass_an_audit_and_tells_of_another_t
 
     await tab.page.evaluate("() => { Storage.prototype.setItem = () => { throw new Error('full') } }")
     await tab.click(tab.field("Priority"))
+    await tab.click(tab.field("Cost of delay"))
+    await tab.fill({"Cost curve, C00": "30:0 30:500", "Longest delay, C00": "45"})
     await tab.press("Submit")
     await tab.sees("1 receipt will be lost")
     async with tab.page.expect_download() as started:
@@ -29,7 +31,9 @@ async def test_the_page_keeps_receipts_that_pass_an_audit_and_tells_of_another_t
 
     carrier = await live.carrier(code)
     await live.manager.allocate(live.fca)
-    found = await audit(carrier, live.fca, read(live.fca, tmp_path))
+    kept = read(live.fca, tmp_path)
+    assert [cost.curve for each in kept for cost in each.preferences.costs] == [((30, 0), (30, 500))]
+    found = await audit(carrier, live.fca, kept)
     assert (found.receipts, found.faults, found.remarks) == (2, (), ())
 
     await tab.sees("The manager has issued 1 other token for you")

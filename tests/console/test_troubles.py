@@ -7,10 +7,8 @@ from playwright.async_api import expect
 
 from fairslot.stack.stack import COLLECTOR
 from fairslot_schemas import Flight
-from tests.console.tabs import FLIGHTS, allocated
+from tests.console.tabs import FLIGHTS, MARKUP, allocated
 from tests.scenarios import at
-
-MARKUP = "<img src=x onerror=alert(1)><b>&amp;"
 
 
 async def test_markup_in_a_call_sign_or_any_other_name_stays_text(tabs, live):

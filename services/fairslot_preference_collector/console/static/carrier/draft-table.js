@@ -5,12 +5,14 @@ import { ENTRY, FLIGHT, ROUTE } from "../parts/flight-list.js";
 import { Icon } from "../parts/icons.js";
 import { Table, rowAfterKey } from "../parts/table.js";
 import { html, useLayoutEffect, useRef, useState } from "../preact.js";
-import { faultOf, limited, moved, priced } from "./draft.js";
+import { CurvePicture, readCurve } from "./curves.js";
+import { blank, faultOf, isAmount, limited, moved, priced } from "./draft.js";
 
 /** The order of the rows is the carrier's own, so no column sorts them. */
 const PLAIN = [FLIGHT, ROUTE, ENTRY].map(({ sortBy, ...column }) => column);
 
-export function DraftTable({ draft, rows, odds, onEdit }) {
+/** Without `byPolicy`, the two policies have the same odds. */
+export function DraftTable({ draft, rows, odds, byPolicy, onEdit }) {
   const reordering = useReordering(rows, (from, to) => onEdit(moved(draft, rows, from, to)));
   const ranking = draft.basis === "ranking";
 
@@ -23,8 +25,8 @@ export function DraftTable({ draft, rows, odds, onEdit }) {
   });
   const cost = (title, field, placeholder) => ({
     title,
-    rems: 8.5,
-    kind: "apart",
+    rems: field === "perMinute" ? 7 : 6.25,
+    kind: field === "perMinute" ? "apart" : "",
     cell: (row) =>
       field === "maxDelay" && row.cost.options
         ? counted(row.cost.options.length, "route")
@@ -40,11 +42,24 @@ export function DraftTable({ draft, rows, odds, onEdit }) {
       onInput=${(event) => onEdit(change(event.target.value))}
     />
   `;
-  const bySeats = (row) => tenths(32 + 0.1 * (row.cost.seats ?? row.seats ?? 0));
+  const curve = (row) => html`
+    <div class="curve">
+      ${input(row, "Cost curve", "curve", row.cost.curve, "min:cost …", (text) => priced(draft, row, { curve: text }))}
+      ${pictureOf(row.cost)}
+    </div>
+  `;
+  const bySeats = ({ cost, seats }) => (blank(cost.curve) ? tenths(32 + 0.1 * (cost.seats ?? seats ?? 0)) : "by curve");
   const edited = ranking
     ? [reordering.column, ...PLAIN, limit("Not before", "first"), limit("Not after", "last")]
-    : [...PLAIN, cost("Cost a minute", "perMinute", bySeats), cost("Longest delay", "maxDelay", () => "min")];
-  const columns = [...edited, ...["priority", "volume"].flatMap((policy) => oddsColumns(odds, policy, draft.policy))];
+    : [
+        ...PLAIN,
+        cost("Cost a minute", "perMinute", bySeats),
+        { title: "Or a cost curve", rems: 14.5, cell: curve },
+        cost("Longest delay", "maxDelay", () => "min"),
+      ];
+  const oddsOf = (policy) =>
+    oddsColumns(odds, policy, !byPolicy || policy === draft.policy, byPolicy ? `${capital(policy)} odds` : "Odds");
+  const columns = [...edited, ...(byPolicy ? ["priority", "volume"] : ["volume"]).flatMap(oddsOf)];
   return html`
     <${Table}
       key=${draft.basis}
@@ -59,9 +74,14 @@ export function DraftTable({ draft, rows, odds, onEdit }) {
   `;
 }
 
-function oddsColumns(odds, policy, chosen) {
+function pictureOf({ curve, maxDelay }) {
+  const { points } = blank(curve) ? {} : readCurve(curve);
+  return points && html`<${CurvePicture} points=${points} limit=${isAmount(maxDelay) ? Number(maxDelay) : undefined} />`;
+}
+
+function oddsColumns(odds, policy, chosen, title) {
   const of = (row) => odds[policy]?.flights.get(row.id);
-  const look = `${policy === chosen ? "chosen" : "quiet"} ${odds.stale ? "stale" : ""}`;
+  const look = `${chosen ? "chosen" : "quiet"} ${odds.stale ? "stale" : ""}`;
   const chance = (row) => html`
     <span class="chance">
       <i style=${{ "--chance": of(row)?.chance ?? 0 }} />
@@ -69,7 +89,7 @@ function oddsColumns(odds, policy, chosen) {
     </span>
   `;
   return [
-    { title: `${capital(policy)} odds`, rems: 7.5, kind: `group ${look}`, cell: chance },
+    { title, rems: 7.5, kind: `group ${look}`, cell: chance },
     { title: "Delay", rems: 3.75, kind: `figure ${look}`, cell: (row) => whole(of(row)?.expected_delay) },
   ];
 }

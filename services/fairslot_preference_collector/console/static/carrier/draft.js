@@ -2,6 +2,7 @@
 
 import { byId, flying } from "../flights.js";
 import { iso, parseTime, writeTime } from "../time.js";
+import { readCurve, writeCurve } from "./curves.js";
 
 /** It holds a ranking and costs side by side, so that a change of `basis` loses neither. */
 export function draftOf(preferences, flights) {
@@ -14,9 +15,15 @@ export function draftOf(preferences, flights) {
     times.set(flight, (times.get(flight) ?? 0) + 1);
     return { key: keyFor(flight, times.get(flight)), id: flight, first: text(first), last: text(last) };
   };
-  const cost = ({ flight, seats, cost_per_minute, max_delay, options }) => [
+  const cost = ({ flight, seats, cost_per_minute, curve, max_delay, options }) => [
     flight,
-    { seats, options, perMinute: String(cost_per_minute ?? ""), maxDelay: String(max_delay ?? "") },
+    {
+      seats,
+      options,
+      perMinute: String(cost_per_minute ?? ""),
+      curve: writeCurve(curve),
+      maxDelay: String(max_delay ?? ""),
+    },
   ];
   const priced = new Map([...costs, ...routes].map(cost));
   return { policy, basis: priced.size ? "costs" : "ranking", ranking: ranking.map(rank), priced };
@@ -30,7 +37,7 @@ export function rowsOf(draft, flights) {
   const row = (flight, entry) => ({ ...flight, ...entry });
   if (draft.basis === "costs") {
     return [...known.values()].map((flight) => {
-      const cost = draft.priced.get(flight.id) ?? { perMinute: "", maxDelay: "" };
+      const cost = draft.priced.get(flight.id) ?? { perMinute: "", curve: "", maxDelay: "" };
       return row(flight, { key: flight.id, cost });
     });
   }
@@ -68,16 +75,20 @@ export function leftOut(draft, rows) {
   return new Set([...named].filter((id) => !shown.has(id))).size;
 }
 
-const blank = (text) => text.trim() === "";
-const isAmount = (text) => /^\d+(\.\d+)?$/.test(text.trim());
+export const blank = (text) => text.trim() === "";
+export const isAmount = (text) => /^\d+(\.\d+)?$/.test(text.trim());
 
 /** What is wrong with a row, as `{ field, cause }`; undefined if nothing is. */
 export function faultOf(row) {
   if (row.cost) {
-    const { perMinute, maxDelay, options } = row.cost;
+    const { perMinute, curve, maxDelay, options } = row.cost;
     const field = ["perMinute", "maxDelay"].find((name) => !blank(row.cost[name]) && !isAmount(row.cost[name]));
     if (field) return { field, cause: `"${row.cost[field]}" is not a number; write it like 45` };
-    if (!options && blank(maxDelay) && !blank(perMinute))
+    const { fault } = blank(curve) ? {} : readCurve(curve);
+    if (fault) return { field: "curve", cause: fault };
+    if (!blank(curve) && !blank(perMinute))
+      return { field: "perMinute", cause: "it has both a cost a minute and a curve; clear one" };
+    if (!options && blank(maxDelay) && !blank(perMinute + curve))
       return { field: "maxDelay", cause: "a cost needs a longest delay" };
     return;
   }
@@ -85,6 +96,11 @@ export function faultOf(row) {
   if (field) return { field, cause: `"${row[field]}" is not a time; write it like 18:30` };
   if (parseTime(row.last, row.entry) < parseTime(row.first, row.entry))
     return { field: "last", cause: "its limits are the wrong way round" };
+}
+
+function priceOf({ seats, perMinute, curve }) {
+  if (!blank(curve)) return { curve: readCurve(curve).points };
+  return blank(perMinute) ? { seats } : { cost_per_minute: Number(perMinute) };
 }
 
 /** The API's form of the rows, less the policy; or `{ fault }`. */
@@ -96,7 +112,7 @@ export function orderOf(rows) {
     const time = (text) => (blank(text) ? null : iso(parseTime(text, entry)));
     if (ranked) order.ranking.push({ flight, first: time(first), last: time(last) });
     if (!cost) continue;
-    const price = blank(cost.perMinute) ? { seats: cost.seats } : { cost_per_minute: Number(cost.perMinute) };
+    const price = priceOf(cost);
     if (cost.options) order.routes.push({ flight, ...price, options: cost.options });
     else if (!blank(cost.maxDelay)) order.costs.push({ flight, ...price, max_delay: Number(cost.maxDelay) });
   }

@@ -4,6 +4,7 @@ import { DASH, counted, meanDelay, whole } from "../figures.js";
 import { byId, flying } from "../flights.js";
 import { FlightList } from "../parts/flight-list.js";
 import { MarkLegend } from "../parts/marks.js";
+import { methodName, usesPolicy } from "../parts/methods.js";
 import { Empty, Headlines, Notice, Panel } from "../parts/panels.js";
 import { Timeline } from "../parts/timeline.js";
 import { html, useMemo, useState } from "../preact.js";
@@ -50,7 +51,8 @@ function Stage({ status, proposal }) {
     const slots = counted(proposal.assignments.length, "slot");
     return html`
       <${Notice} title="Proposal">
-        It would give you ${slots}. It binds nobody, and you can still change your ${preferences}.
+        It would give you ${slots}, by ${methodName(proposal.method, proposal.guarantee)}. It binds nobody, and you can
+        still change your ${preferences}.
       <//>
     `;
   }
@@ -68,9 +70,10 @@ function Position({ program }) {
     return [[{ code: carrier, slots }], byId(program.flights)];
   }, [program]);
   const { assignments, unassigned, cancelled, late, account } = position;
+  const premium = usesPolicy(status.methods?.allocation) && `${account?.premium_slots ?? 0} premium`;
   const headlines = [
     ["Flights", whole(flying(program.flights).length), cancelled.length > 0 && `+ ${cancelled.length} cancelled`],
-    ["With a slot", whole(assignments.length), `${account?.premium_slots ?? 0} premium`],
+    ["With a slot", whole(assignments.length), premium],
     ["Without a slot", whole(unassigned.length)],
     ["Late for their slot", whole(late.length)],
     ["Mean delay", assignments.length ? whole(meanDelay(assignments)) : DASH, "min"],

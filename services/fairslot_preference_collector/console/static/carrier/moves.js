@@ -3,7 +3,7 @@
 import { act } from "../api.js";
 import { whole } from "../figures.js";
 import { earliestSlot } from "../flights.js";
-import { Dialog, Field, Switch } from "../parts/forms.js";
+import { Check, Dialog, Field, Switch } from "../parts/forms.js";
 import { Notice } from "../parts/panels.js";
 import { html, useRef, useState } from "../preact.js";
 import { MINUTE, clock, clockSeconds, iso, ms, parseTime } from "../time.js";
@@ -109,10 +109,7 @@ export function Withdraw({ flight, program, onClose }) {
         share${flight.slot && `, and its slot at ${clockSeconds(flight.slot)}Z`}.
       </p>
       ${flight.slot && html`
-        <label class="labelled">
-          <input type="checkbox" checked=${hold} onChange=${(event) => setHold(event.target.checked)} />
-          Hold the slot out of compression
-        </label>
+        <${Check} label="Hold the slot out of compression" checked=${hold} onValue=${setHold} />
       `}
     <//>
   `;

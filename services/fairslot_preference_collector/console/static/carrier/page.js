@@ -9,6 +9,7 @@ import { html, useState } from "../preact.js";
 import { Changes } from "./changes.js";
 import { Flights } from "./flights.js";
 import { Offers, OpenSlots } from "./holdings.js";
+import { Method } from "./method.js";
 import { Preferences } from "./preferences.js";
 import { Receipts, useReceipts } from "./receipts.js";
 import { Share, Submission } from "./share.js";
@@ -50,7 +51,11 @@ export function CarrierPage({ place }) {
   const side = () => html`
     <${OtherTokens} carrier=${place.carrier} />
     <${Share} program=${program} />
-    ${program.status.plan && html`<${Submission} program=${program} edited=${Boolean(draft)} />`}
+    ${program.status.plan &&
+    html`
+      <${Method} status=${program.status} />
+      <${Submission} program=${program} edited=${Boolean(draft)} />
+    `}
     ${program.status.stage === "allocated" &&
     program.position &&
     html`

@@ -1,29 +1,25 @@
 // Where a carrier picks a policy, orders its flights, sees the odds, and submits.
 
 import { act, ask, path } from "../api.js";
-import { counted, lookup, sum, tenths, whole } from "../figures.js";
+import { counted, lookup } from "../figures.js";
 import { useAction, usePoll } from "../live.js";
 import { Switch } from "../parts/forms.js";
+import { expectedMethod, usesPolicy } from "../parts/methods.js";
 import { Empty, Panel, Refused } from "../parts/panels.js";
 import { html, useMemo, useRef } from "../preact.js";
 import { DraftTable } from "./draft-table.js";
 import { draftOf, leftOut, orderOf, rowsOf } from "./draft.js";
+import { OnePrice, Policies } from "./policies.js";
 
-const POLICIES = [
-  [
-    "priority",
-    "Priority",
-    "Spend your share on premium slots: first pick for your top flights, and fewer slots in all.",
-  ],
-  ["volume", "Volume", "Spend it all on standard slots: more of them, at the times that the draw gives."],
-];
 const BASES = [
   ["ranking", "My ranking"],
   ["costs", "Cost of delay"],
 ];
 const HINTS = {
   ranking: "Drag a handle, or focus it and press the arrow keys. A flight takes no slot outside its limits.",
-  costs: "A flight takes no slot past its longest delay, in minutes. Those with none come last.",
+  costs:
+    "A flight takes no slot past its longest delay; those with none come last. " +
+    "The curve 30:0 30:500 90:2000 jumps by 500 after 30 minutes.",
 };
 
 export function Preferences({ program, edited, onEdit, onReceipt }) {
@@ -44,7 +40,8 @@ function Editor({ program, edited, onEdit, onReceipt }) {
   const draft = edited ?? submitted;
   const rows = useMemo(() => rowsOf(draft, flights), [draft, flights]);
   const { order, fault } = useMemo(() => orderOf(rows), [rows]);
-  const odds = useOdds(program, order);
+  const method = expectedMethod(status);
+  const odds = useOdds(program, order, method);
   const picker = useRef();
 
   function edit(next) {
@@ -83,26 +80,12 @@ function Editor({ program, edited, onEdit, onReceipt }) {
   `;
   const missing = leftOut(draft, rows);
   return html`
-    <div class="split" role="radiogroup" aria-label="Policy">
-      ${POLICIES.map(
-        ([policy, title, text]) => html`
-          <label class="panel policy">
-            <input
-              type="radio"
-              name="policy"
-              aria-label=${title}
-              checked=${draft.policy === policy}
-              onChange=${() => edit({ ...draft, policy })}
-            />
-            <span>
-              <b>${title}</b>
-              <span class="quiet">${text}</span>
-            </span>
-            <${Expected} odds=${odds} policy=${policy} />
-          </label>
-        `,
-      )}
-    </div>
+    <${usesPolicy(method) ? Policies : OnePrice}
+      method=${method}
+      odds=${odds}
+      chosen=${draft.policy}
+      onPolicy=${(policy) => edit({ ...draft, policy })}
+    />
     <${Refused} error=${refusal} />
     <${Panel}
       title="Your draft"
@@ -110,7 +93,7 @@ function Editor({ program, edited, onEdit, onReceipt }) {
       tools=${tools}
       fill
     >
-      <${DraftTable} draft=${draft} rows=${rows} odds=${odds} onEdit=${edit} />
+      <${DraftTable} draft=${draft} rows=${rows} odds=${odds} byPolicy=${usesPolicy(method)} onEdit=${edit} />
       <footer class="quiet">
         ${fault ? html`<p class="bad" role="status">${fault}.</p>` : html`<p>${HINTS[draft.basis]}</p>`}
         <p>${odds.note}</p>
@@ -119,17 +102,23 @@ function Editor({ program, edited, onEdit, onReceipt }) {
   `;
 }
 
+function basisOf({ method, runs }, expected) {
+  const basis = `Odds are from ${runs} fresh draws by ${method} in which nobody else submits.`;
+  if (expected && expected.name !== method) return `${basis} They may be far from those under ${expected.name}.`;
+  return expected?.guarantee ? `${basis} They leave out the guarantee.` : basis;
+}
+
 /** Asks once the typing has paused, and again now and then as the flight list moves on. */
-function useOdds({ route, status, flights }, order) {
-  const key = useMemo(() => JSON.stringify([order, status.plan, flights.length]), [order, status.plan]);
+function useOdds({ route, status, flights }, order, expected) {
+  const key = useMemo(() => JSON.stringify([order, status.plan, flights.length, expected?.name]), [order, status]);
   async function load(last) {
     if (!order) return last;
-    const { runs, policies } = await ask(`${route}/what-if`, order);
+    const { method, runs, policies } = await ask(`${route}/what-if`, order);
     const read = ([policy, { flights, ...totals }]) => [policy, { flights: lookup(flights), ...totals }];
-    return { runs, ...Object.fromEntries(Object.entries(policies).map(read)) };
+    return { method, runs, ...Object.fromEntries(Object.entries(policies).map(read)) };
   }
   const { value, error, current } = usePoll(key, load, { after: 0.5, every: 30 });
-  const settled = value && `Odds are from ${value.runs} fresh draws in which nobody else submits.`;
+  const settled = value && basisOf(value, expected);
   const note = error
     ? `No odds: ${error.message}.`
     : !order
@@ -138,22 +127,4 @@ function useOdds({ route, status, flights }, order) {
         ? settled
         : "Working out the odds…";
   return { ...value, stale: !current || Boolean(error), note };
-}
-
-function Expected({ odds, policy }) {
-  const expected = odds[policy];
-  const delay =
-    expected && sum([...expected.flights.values()], (each) => each.chance * each.expected_delay) / expected.slots;
-  const figure = (number, label) => html`
-    <span>
-      <b>${number}</b>
-      <small class="quiet">${label}</small>
-    </span>
-  `;
-  return html`
-    <span class="expected ${odds.stale ? "stale" : ""}">
-      ${figure(tenths(expected?.slots), "slots")} ${figure(tenths(expected?.premium_slots), "premium")}
-      ${figure(whole(delay), "min delay")}
-    </span>
-  `;
 }

@@ -3,6 +3,7 @@
 import { capital, counted, hundredths, sentence } from "../figures.js";
 import { Labelled } from "../parts/icons.js";
 import { Mark } from "../parts/marks.js";
+import { expectedMethod, usesPolicy } from "../parts/methods.js";
 import { Block, Facts, Notice } from "../parts/panels.js";
 import { html } from "../preact.js";
 import { clock, clockSeconds } from "../time.js";
@@ -14,6 +15,7 @@ export function Share({ program: { status, share, position } }) {
   const premium = Math.floor(share / plan.premium_price + 1e-9);
   const left = Math.max(share - premium * plan.premium_price, 0);
   const account = position?.account;
+  const method = expectedMethod(status);
   const facts = [
     ["Window", `${clock(plan.start)}–${clock(plan.end)}Z`],
     ["Rates an hour", plan.rates.join("/")],
@@ -22,13 +24,17 @@ export function Share({ program: { status, share, position } }) {
   return html`
     <${Block} title="Your share">
       <p class="share"><b>${hundredths(share)}</b> <span class="quiet">slots' worth</span></p>
-      <p class="buys">
-        <${Mark} kind="premium" />
-        <span>
-          At the premium price of ${plan.premium_price} it buys <b>${counted(premium, "premium slot")}</b>,
-          and leaves ${hundredths(left)} for standard ones.
-        </span>
-      </p>
+      ${usesPolicy(method)
+        ? html`
+            <p class="buys">
+              <${Mark} kind="premium" />
+              <span>
+                At the premium price of ${plan.premium_price} it buys <b>${counted(premium, "premium slot")}</b>,
+                and leaves ${hundredths(left)} for standard ones.
+              </span>
+            </p>
+          `
+        : html`<p class="quiet">There are no premium slots under ${method.name}.</p>`}
       <${Facts} items=${facts} />
       ${account?.shortfall && html`<${Notice} title="Short of your quota">${sentence(account.shortfall)}<//>`}
       ${status.plan_pending && html`

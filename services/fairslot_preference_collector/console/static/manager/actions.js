@@ -1,37 +1,51 @@
 // What the manager does with an open program.
 
 import { act } from "../api.js";
-import { counted } from "../figures.js";
+import { counted, sentence } from "../figures.js";
 import { useAction } from "../live.js";
-import { Dialog, Field } from "../parts/forms.js";
+import { Check, Dialog, Field } from "../parts/forms.js";
+import { MethodsInUse } from "../parts/methods.js";
 import { Block, Notice, Refused } from "../parts/panels.js";
-import { html, useState } from "../preact.js";
-import { MINUTE, clockSeconds, iso } from "../time.js";
+import { html, useRef, useState } from "../preact.js";
+import { MINUTE, clockSeconds, iso, ms } from "../time.js";
+import { MethodChoice, useMethodChoice } from "./method-choice.js";
 
-export function Actions({ program: { status, route }, editing }) {
+const LOSS =
+  "Only frozen flights keep their slots. Substitutions and trades among the others are lost, and the history " +
+  "records the redraw.";
+
+export function Actions({ program, editing, letters }) {
+  const { status, route } = program;
   const { run, busy, blocked, refusal } = useAction();
   const [Asking, setAsking] = useState(null);
   const allocated = status.stage === "allocated";
+  const choice = useMethodChoice(program, !allocated || [Deadline, Redraw].includes(Asking));
+  const allowed = allocated || choice.ready;
   const verb = allocated ? "Revise" : "Allocate";
   const button = (text, onClick, { style, allowed = true } = {}) => html`
     <button class=${style} disabled=${blocked || editing || !allowed} onClick=${onClick}>${text}</button>
   `;
-  const trigger = (kind, done) => () => run(() => post(route, kind, done));
+  const trigger = (kind, done) => () => run(() => post(route, kind, done, allocated ? undefined : choice.trigger));
   const ask = (dialog) => () => setAsking(() => dialog);
   const clearDeadline = () => run(() => act("DELETE", `${route}/deadline`).then(() => "The deadline is cleared."));
 
   return html`
     <${Block} title="Allocation">
       <${NextStep} status=${status} editing=${editing} />
+      <${MethodsInUse} status=${status} />
+      ${!allocated && html`<${MethodChoice} choice=${choice} />`}
       <div class="buttons" aria-busy=${busy}>
-        ${button("Propose", trigger("proposals", "Proposed"))}
-        ${button(verb, trigger("allocations", `${verb}d`), { style: "primary" })}
+        ${button("Propose", trigger("proposals", "Proposed"), { allowed })}
+        ${button(verb, trigger("allocations", `${verb}d`), { style: "primary", allowed })}
         ${status.deadline ? button("Clear deadline", clearDeadline) : button("Set deadline…", ask(Deadline))}
         ${button("Compress", trigger("compressions", "Compressed"), { allowed: allocated })}
         ${button("Redraw…", ask(Redraw), { allowed: allocated })} ${button("End program…", ask(End))}
       </div>
       <${Refused} error=${refusal} />
-      ${Asking && html`<${Asking} route=${route} onClose=${() => setAsking(null)} />`}
+      <${MissedDeadline} status=${status} letters=${letters} />
+      ${Asking && html`
+        <${Asking} route=${route} allocated=${allocated} choice=${choice} onClose=${() => setAsking(null)} />
+      `}
     <//>
   `;
 }
@@ -58,14 +72,36 @@ function NextStep({ status, editing }) {
   return html`<p class="quiet">${text}</p>`;
 }
 
-function Deadline({ route, onClose }) {
+/** Nobody waits for the answer to a deadline, so its refusal is a dead letter. It shows until the next draw. */
+function MissedDeadline({ status, letters }) {
+  const waited = useRef();
+  if (status.deadline) waited.current = status;
+  if (status.deadline || !waited.current || waited.current.commitment !== status.commitment) return null;
+  const letter = letters?.findLast(
+    ({ key, reason, at }) =>
+      key === status.fca && reason.includes("the deadline on") && ms(at) >= ms(waited.current.deadline),
+  );
+  return letter && html`<${Notice} tone="bad" urgent title="Refused">${sentence(letter.reason)}<//>`;
+}
+
+function Deadline({ route, allocated, choice, onClose }) {
   const [minutes, setMinutes] = useState("5");
+  const [redraw, setRedraw] = useState(false);
+  const draws = redraw || !allocated;
   async function set() {
-    const { deadline } = await act("PUT", `${route}/deadline`, { at: iso(Date.now() + minutes * MINUTE) });
+    const at = iso(Date.now() + minutes * MINUTE);
+    const { deadline } = await act("PUT", `${route}/deadline`, { at, redraw, ...(draws && choice.trigger) });
     return `The allocation will run at ${clockSeconds(deadline)}Z.`;
   }
   return html`
-    <${Dialog} title="Allocate at a deadline" verb="Set deadline" action=${set} onClose=${onClose}>
+    <${Dialog}
+      title="Allocate at a deadline"
+      verb="Set deadline"
+      danger=${redraw}
+      ready=${!draws || choice.ready}
+      action=${set}
+      onClose=${onClose}
+    >
       <${Field}
         label="Minutes from now"
         type="number"
@@ -77,24 +113,32 @@ function Deadline({ route, onClose }) {
         onValue=${setMinutes}
         hint="By the wall clock. Every carrier sees the countdown."
       />
+      ${allocated && html`
+        <${Check} label="Redraw, in place of a revision" checked=${redraw} onValue=${setRedraw} hint=${redraw && LOSS} />
+      `}
+      ${draws && html`<${MethodChoice} choice=${choice} />`}
     <//>
   `;
 }
 
-const Redraw = ({ route, onClose }) => html`
-  <${Dialog}
-    title="Draw again?"
-    verb="Redraw"
-    danger
-    onClose=${onClose}
-    action=${() => post(route, "allocations", "Redrawn", { redraw: true })}
-  >
-    <p>
-      Only frozen flights keep their slots. Substitutions and trades among the others are lost, and the history records
-      the redraw.
-    </p>
-  <//>
-`;
+function Redraw({ route, choice, onClose }) {
+  const [trial, setTrial] = useState(false);
+  const [verb, kind, done] = trial ? ["Propose", "proposals", "Proposed"] : ["Redraw", "allocations", "Redrawn"];
+  return html`
+    <${Dialog}
+      title="Draw again?"
+      verb=${verb}
+      danger=${!trial}
+      ready=${choice.ready}
+      onClose=${onClose}
+      action=${() => post(route, kind, done, { redraw: true, ...choice.trigger })}
+    >
+      <p>${LOSS}</p>
+      <${MethodChoice} choice=${choice} />
+      <${Check} label="Only propose it, which binds nobody" checked=${trial} onValue=${setTrial} />
+    <//>
+  `;
+}
 
 const End = ({ route, onClose }) => html`
   <${Dialog}

@@ -5,6 +5,7 @@ import { DASH, capital, counted, signed, whole } from "../figures.js";
 import { byId } from "../flights.js";
 import { usePoll } from "../live.js";
 import { slotTime } from "../parts/flight-list.js";
+import { methodName } from "../parts/methods.js";
 import { Empty, Panel, Refused } from "../parts/panels.js";
 import { Table, figureColumn, textColumn } from "../parts/table.js";
 import { html, useMemo, useState } from "../preact.js";
@@ -70,9 +71,16 @@ function Changes({ line, program }) {
     `${counted(line.changed_flights, "flight")} changed`,
     lottery && (lottery.supplied ? "seed supplied by the manager" : "seed committed in advance"),
   ];
+  const drawn = ["proposal", "allocation", "redraw"].includes(line.reason) && record?.allocation;
   const unchanged = line.reason === "proposal" ? "A proposal binds nobody." : "Every flight kept what it had.";
   return html`
     <${Panel} title="Revision ${line.revision}" note=${note.filter(Boolean).join(" · ")} fill>
+      ${drawn && html`
+        <p class="padded">
+          <span class="quiet">Method</span> ${methodName(drawn.method, drawn.guarantee)}${" "}
+          <span class="quiet">· version ${drawn.algorithm}</span>
+        </p>
+      `}
       ${record
         ? html`
             <${Table}

@@ -4,6 +4,7 @@ import { DASH, hundredths, largest, meanDelay, percent, whole } from "../figures
 import { byId, flying } from "../flights.js";
 import { Switch } from "../parts/forms.js";
 import { MarkLegend } from "../parts/marks.js";
+import { methodName, usesPolicy } from "../parts/methods.js";
 import { Empty, Headlines, Panel } from "../parts/panels.js";
 import { Timeline } from "../parts/timeline.js";
 import { html, useMemo, useState } from "../preact.js";
@@ -73,6 +74,7 @@ function headlines({ status, flights: listed }, flights, allocation, proposed) {
   const capacity = plan && slotsBefore(plan, Infinity);
   const given = allocation?.assignments;
   const premium = given?.filter(({ phase }) => phase === "premium").length;
+  const sold = usesPolicy(status.methods?.[proposed ? "proposal" : "allocation"]);
   const submitted = status.carriers.filter((code) => status.submitted.includes(code)).length;
   return [
     [
@@ -91,7 +93,7 @@ function headlines({ status, flights: listed }, flights, allocation, proposed) {
       given ? whole(meanDelay(given)) : DASH,
       given?.length > 0 && `min · most ${whole(largest(given, ({ delay }) => delay))}`,
     ],
-    ["Premium slots", whole(premium), given && `at a price of ${allocation.premium_price}`],
+    ["Premium slots", whole(premium), given && (sold ? `at a price of ${allocation.premium_price}` : "none on sale")],
     ["Submitted", plan ? submitted : DASH, `of ${status.carriers.length} carriers`],
   ];
 }
@@ -111,7 +113,9 @@ function Slots({ program, allocation, proposed, choice }) {
         ${choice}
       `}
       fill
-      note=${allocation && `A standard slot counts ${hundredths(allocation.standard_price)} toward a share.`}
+      note=${allocation &&
+      `By ${methodName(allocation.method, allocation.guarantee)}. ` +
+        `A standard slot counts ${hundredths(allocation.standard_price)} toward a share.`}
     >
       <${Timeline}
         label="Slot timeline"

@@ -31,7 +31,8 @@ export function ManagerPage({ place }) {
   const program = live.value;
   // Each look at the dead letters opens a connection to Kafka, so it is rare while they are out of sight.
   const watching = place.view === "rejected";
-  const rejected = usePoll(watching, () => get("dead-letters?last=500"), { every: watching ? 2 : 20 });
+  const lookAgain = `${watching} ${program?.status.deadline ?? ""}`;
+  const rejected = usePoll(lookAgain, () => get("dead-letters?last=500"), { every: watching ? 2 : 20 });
   /** The fields of the plan that have been edited and not yet applied. */
   const [edits, setEdits] = useState({});
 
@@ -74,7 +75,9 @@ export function ManagerPage({ place }) {
   ];
   const side = () => html`
     <${PlanForm} program=${program} edits=${edits} onEdits=${setEdits} />
-    ${program.status.plan && html`<${Actions} program=${program} editing=${Object.keys(edits).length > 0} />`}
+    ${program.status.plan && html`
+      <${Actions} program=${program} editing=${Object.keys(edits).length > 0} letters=${rejected.value} />
+    `}
   `;
   return html`<${Shell} place=${place} program=${live} side=${side} views=${views} />`;
 }

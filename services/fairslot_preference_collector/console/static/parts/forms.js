@@ -28,6 +28,24 @@ export function Field({ label, hint, options, onValue, ...input }) {
   `;
 }
 
+export function Check({ label, hint, onValue, ...input }) {
+  const id = useId();
+  return html`
+    <div class="field">
+      <label class="row check">
+        <input
+          type="checkbox"
+          aria-describedby=${hint ? id : null}
+          onChange=${(event) => onValue(event.target.checked)}
+          ...${input}
+        />
+        ${label}
+      </label>
+      ${hint && html`<small id=${id}>${hint}</small>`}
+    </div>
+  `;
+}
+
 /** One of a few `options`, each `[value, text]`. */
 export function Switch({ label, options, value, onValue }) {
   const name = useId();

@@ -31,8 +31,13 @@ export const Empty = ({ title, children }) => html`
   </div>
 `;
 
-export const Notice = ({ tone = "info", title, children }) => html`
-  <div class="notice ${tone}" role=${tone === "bad" ? "alert" : "status"}>
+/** A refusal may appear under its button, past the end of a side bar that scrolls. */
+function reveal(element) {
+  if (element) queueMicrotask(() => element.scrollIntoView({ block: "nearest" }));
+}
+
+export const Notice = ({ tone = "info", title, urgent, children }) => html`
+  <div class="notice ${tone}" role=${tone === "bad" ? "alert" : "status"} ref=${urgent ? reveal : null}>
     <${Icon} name=${tone === "info" ? "info" : "warning"} />
     <p>
       ${title && html`<strong>${title}. </strong>`}${children}
@@ -41,7 +46,8 @@ export const Notice = ({ tone = "info", title, children }) => html`
 `;
 
 export const Refused = ({ error }) =>
-  error && html`<${Notice} tone="bad" title=${error.passing ? "No answer" : "Refused"}>${sentence(error.message)}<//>`;
+  error &&
+  html`<${Notice} tone="bad" urgent title=${error.passing ? "No answer" : "Refused"}>${sentence(error.message)}<//>`;
 
 /** Headline figures, each `[label, figure, remark]`. */
 export const Headlines = ({ items }) => html`

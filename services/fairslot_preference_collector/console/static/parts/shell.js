@@ -26,6 +26,7 @@ export function Shell({ place, program, side, views }) {
 
   const { error, refresh, value } = program;
   const trouble = error ?? (place.fca ? null : place.error);
+  const stopped = value?.status.stopped;
   const live = { offline: Boolean(trouble), refresh, announce: (text) => setAnnouncement({ text }) };
   const view = views.find(({ name }) => name === place.view) ?? views[0];
   return html`
@@ -33,7 +34,9 @@ export function Shell({ place, program, side, views }) {
       <div class="shell">
         <${TopBar} place=${place} who=${who} status=${value?.status} offline=${live.offline} />
         <main class=${trouble ? "offline" : ""}>
-          ${trouble && html`<${Disconnected} error=${trouble} />`}
+          ${trouble
+            ? html`<${Disconnected} error=${trouble} />`
+            : stopped && html`<${Notice} tone="bad" title="Stopped">${sentence(stopped)}<//>`}
           <div class="side">${value && side()}</div>
           <div class="work">
             <div class="tabs">
