@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import product
 
 from fairslot.allocation.problem import Problem
 from fairslot.errors import InputError
@@ -101,9 +102,17 @@ def _programs(pool: Workers, design: Design, base: Variation, seeds: range) -> T
 def _lies(pool: Workers, design: Design, base: Variation, seeds: range) -> Table:
     methods = partial(these, with_and_without_guarantee(entrants(design)))
     truths = {cut: base.at(cut) for cut in side_cuts(design)}
-    keys = [(cut, lie) for cut in truths for lie in (lies.TRUTH, *lies.LIES)]
-    runs = repeat(pool, "Lies", methods, [Misreported(truths[cut], lie.told) for cut, lie in keys], seeds)
-    return lies.gains(Problem(base.priced), dict(zip(keys, runs, strict=True)))
+    problem = Problem(base.priced)
+    keys = list(product(truths, lies.liars(problem), lies.LIES))
+    cases = [Misreported(truths[cut], partial(lie.told, liar)) for cut, liar, lie in keys]
+    runs = repeat(pool, "Lies", methods, [*truths.values(), *cases], seeds)
+    honest = dict(zip(truths, runs, strict=False))
+    return [
+        {"cut": cut, "method": method, "carrier": problem.carriers[liar], "lie": lie.name}
+        | lies.gains(liar, honest[cut][method], lying)
+        for (cut, liar, lie), by_method in zip(keys, runs[len(truths) :], strict=True)
+        for method, lying in by_method.items()
+    ]
 
 
 def _sensitivity(pool: Workers, design: Design, base: Variation, seeds: range) -> Table:

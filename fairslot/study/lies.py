@@ -1,6 +1,5 @@
-"""What the largest carrier gains by a false submission, by its true costs, while the others tell the truth."""
+"""What a large carrier gains by a false submission, by its true costs, while the others tell the truth."""
 
-from collections.abc import Mapping
 from math import ceil
 from typing import Literal, NamedTuple
 
@@ -27,9 +26,8 @@ class Lie(NamedTuple):
     scale: int = 1
     """Multiplies each cost. It pays only under a method that compares one carrier's costs with another's."""
 
-    def told(self, pricing: Pricing) -> Scenario:
+    def told(self, carrier: int, pricing: Pricing) -> Scenario:
         problem, scenario = pricing.problem, pricing.problem.scenario
-        carrier = liar(problem)
         truth = scenario.preferences[problem.carriers[carrier]]
         true_costs = {cost.flight: cost for cost in truth.priced}
         own = sorted(
@@ -62,44 +60,33 @@ class Lie(NamedTuple):
         return cost
 
 
-TRUTH = Lie("The truth")
 LIES = (
     Lie("Leaves its cheap flights unnamed", "unnamed"),
     Lie("Withholds its cheap flights", "withheld"),
     Lie("Limits of 30 minutes", limit=30),
     Lie("Limits of 15 minutes", limit=15),
-    Lie("Withholds, with limits of 30 minutes", "withheld", limit=30),
     Lie("Withholds, with limits of 15 minutes", "withheld", limit=15),
     Lie("Doubles its max delays", stretch=2),
     Lie("Multiplies its costs by 8", scale=8),
 )
 
 
-def liar(problem: Problem) -> int:
-    return problem.fleet_sizes.most_common(1)[0][0]
+def liars(problem: Problem) -> list[int]:
+    """The two largest, each lying alone: a lie that gains one carrier nothing can gain the next much."""
+    return [carrier for carrier, _ in problem.fleet_sizes.most_common(2)]
 
 
-def gains(problem: Problem, runs: Mapping[tuple[int, Lie], Mapping[str, Runs]]) -> Table:
+def gains(carrier: int, honest: Runs, lying: Runs) -> dict[str, object]:
     """In per cent of the cost under the truth, with the same seeds."""
-    carrier = liar(problem)
-    return [
-        {
-            "cut": cut,
-            "method": method,
-            "carrier": problem.carriers[carrier],
-            "lie": lie.name,
-            "gain": saving(told.cost[:, carrier], honest.cost[:, carrier]),
-            "others_gain": saving(told.total_cost - told.cost[:, carrier], honest.total_cost - honest.cost[:, carrier]),
-        }
-        for (cut, lie), by_method in runs.items()
-        if lie != TRUTH
-        for method, told in by_method.items()
-        for honest in [runs[cut, TRUTH][method]]
-    ]
+    own, own_honestly = lying.cost[:, carrier], honest.cost[:, carrier]
+    return {
+        "gain": saving(own, own_honestly),
+        "others_gain": saving(lying.total_cost - own, honest.total_cost - own_honestly),
+    }
 
 
 def best(table: Table) -> Table:
-    """For each cut and method, the row of the lie that gains most."""
+    """For each cut and method, the row of the carrier and lie that gains most."""
     found: dict[tuple[int, str], Table] = {}
     for row in table:
         found.setdefault((row["cut"], row["method"]), []).append(row)

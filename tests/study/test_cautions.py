@@ -49,6 +49,17 @@ def test_no_method_is_cautioned_against_where_none_loses_badly(given):
     assert cautioned(given) == []
 
 
+def test_a_mild_cut_is_cautioned_against_only_with_no_premium_slots():
+    mixed, plain = (varied(generate(), CostModel(priority_chance=chance), must_fly=False) for chance in (0.5, 0))
+    dp_pra, pbpra, ours = extra_costs(mixed.at(10))
+    assert dp_pra < 0 < pbpra and ours < 0
+    assert [cautioned(each) for each in (mixed.at(10), plain.at(10), plain.at(20))] == [
+        ["pbpra"],
+        ["dp-pra", "pbpra"],
+        [],
+    ]
+
+
 def test_there_is_no_caution_without_a_queue():
     given = program(0)
     assert cautioned(given.model_copy(update={"slots": given.slots * 3})) == []

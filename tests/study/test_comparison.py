@@ -121,10 +121,10 @@ def test_slots_go_on_past_the_window_at_its_rate():
     assert given.slots == tuple(at(30 * n) for n in range(6 + 12))
 
 
-def test_lies_are_tried_with_and_without_the_guarantee(small):
+def test_the_two_largest_carriers_lie_with_and_without_the_guarantee(small):
     tried = {(row["carrier"], row["method"]) for row in small.tables["lies"]}
     by_share = [name + form for name in ("DP-PRA", "PBPRA", "Draft") for form in ("", ", guaranteed")]
-    assert tried == {("C01", method) for method in (*by_share, "CTOP", "RBS")}
+    assert tried == {(code, method) for code in ("C01", "C02") for method in (*by_share, "CTOP", "RBS")}
 
 
 def test_no_method_of_ours_rewards_multiplying_costs_and_rbs_rewards_no_lie(small):
@@ -138,14 +138,14 @@ def test_a_lie_is_judged_by_the_true_costs():
     given = priced(flights, [0, 20], A1=(1, 25), A2=(10, 25), B1=(1, 90), B2=(1, 90))
     study = run_study(given, replace(QUICK, methods="pbpra", repetitions=8, side_repetitions=8), workers=1)
     honest = row(study, "method_carriers", carrier="A")["cost"].mean
-    found = row(study, "lies", method="PBPRA", lie="Withholds its cheap flights")
+    found = row(study, "lies", carrier="A", lie="Withholds its cheap flights")
     assert 10 < honest < 100 and found["gain"].mean == pytest.approx(100 * (honest - 10) / honest)
-    assert row(study, "lies", method="PBPRA", lie="Leaves its cheap flights unnamed")["gain"].mean == 0
+    assert row(study, "lies", carrier="A", lie="Leaves its cheap flights unnamed")["gain"].mean == 0
 
 
 def test_a_false_limit_accepts_no_later_slot_and_keeps_the_dearest_first():
     pricing = Pricing(priced([flight("A1"), flight("A2")], [10, 15, 16], A1=(2, 30), A2=(1, 90)))
-    told = Problem(lies.Lie("", limit=15).told(pricing))
+    told = Problem(lies.Lie("", limit=15).told(0, pricing))
     assert told.accepted(0) == told.accepted(1) == [range(2)]
     assert draft(told, Lottery(0)).slot_of == [1, 0]
 
