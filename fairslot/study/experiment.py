@@ -47,6 +47,8 @@ def run_study(
 ) -> Study:
     """Takes the scenario's slots as full capacity. Uses every core, unless `workers` says otherwise."""
     design = design or Design()
+    if scenario.fcas or Problem(scenario).ways:
+        raise InputError("the study does not take several FCAs, or route options with times of their own")
     base = variations.varied(scenario, design.cost_model, must_fly=design.must_fly)
     scenarios = [base.at(cut) for cut in design.cuts]
     _require_something_to_ration(scenarios, design)

@@ -70,7 +70,7 @@ def methods(figure: Figure, study: Study) -> None:
         look = _LOOKS.get(label) or {"color": next(colours), "marker": next(markers)}
         look = look | {"linestyle": ":" if label == LEAST else "-"}
         cuts, (means, margins) = [row["cut"] for row in rows], _split(rows, "saving_vs_practice")
-        hidden = " (below the plot)" * all(each < WORST_SHOWN for each in means)
+        hidden = " (off the scale)" * (2 * sum(each < WORST_SHOWN for each in means) > len(means))
         # The space keeps `__main__:rule` in the legend, which leaves out what begins with an underscore.
         saved.errorbar(cuts, means, margins, label=f" {label[:40]}{hidden}", **look)
         if label != LEAST:

@@ -77,7 +77,7 @@ def shown(cell: object, places: int = 1) -> str:
     """A table's cell as a reader sees it."""
     match cell:
         case Estimate(mean, margin):
-            return shown(mean, places) + (f" ± {shown(margin, places)}" if margin > 1e-9 else "")
+            return shown(mean, places) + (f" ± {shown(margin, places)}" if round(margin, places) else "")
         case bool():
             return "on" if cell else "off"
         case float():
