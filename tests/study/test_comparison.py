@@ -138,9 +138,9 @@ def test_a_lie_is_judged_by_the_true_costs():
     given = priced(flights, [0, 20], A1=(1, 25), A2=(10, 25), B1=(1, 90), B2=(1, 90))
     study = run_study(given, replace(QUICK, methods="pbpra", repetitions=8, side_repetitions=8), workers=1)
     honest = row(study, "method_carriers", carrier="A")["cost"].mean
-    found = row(study, "lies", carrier="A", lie="Withholds its cheap flights")
+    found = row(study, "lies", method="PBPRA", carrier="A", lie="Withholds its cheap flights")
     assert 10 < honest < 100 and found["gain"].mean == pytest.approx(100 * (honest - 10) / honest)
-    assert row(study, "lies", carrier="A", lie="Leaves its cheap flights unnamed")["gain"].mean == 0
+    assert row(study, "lies", method="PBPRA", carrier="A", lie="Leaves its cheap flights unnamed")["gain"].mean == 0
 
 
 def test_a_false_limit_accepts_no_later_slot_and_keeps_the_dearest_first():
