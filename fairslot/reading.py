@@ -15,9 +15,11 @@ from fairslot.errors import InputError, InputWarning
 from fairslot.files.options import Clock, DateOrder
 from fairslot.formats.flights import NEEDS_AN_FCA, Reading, read_through
 from fairslot.formats.options import Data, ReadOptions, When, parse_date
-from fairslot.formats.results import ALLOCATION_COLUMNS, allocation_rows
+from fairslot.formats.results import allocation_rows, ways_around
 from fairslot.formats.scenario import ProgramOptions
 from fairslot_schemas import Allocation, Flight, Scenario
+
+Rates = int | str | Iterable[int]
 
 
 class FlightKeywords(TypedDict, total=False):
@@ -40,7 +42,7 @@ class FlightKeywords(TypedDict, total=False):
 class ScenarioKeywords(FlightKeywords, total=False):
     start: When | None
     end: When | None
-    rate: int | str | Iterable[int] | None
+    rate: Rates | Mapping[str, Rates] | None
     premium_price: float | None
     preferences: Data | list[Data] | None
     priority: str | Iterable[str] | None
@@ -64,6 +66,7 @@ def read_scenario(path: Data, **options: Unpack[ScenarioKeywords]) -> Scenario:
     """A scenario file; or whatever `read_flights` takes, with `start`, `end` and `rate`, as `fairslot allocate` does.
 
     >>> read_scenario(frame, date="2025-07-18", fca="OHIO", start="18:00", end="23:00", rate=[32, 28, 20])
+    >>> read_scenario(frame, ..., fca="OHIOGAPS", rate={"NORTH": 16, "MIDDLE": [12, 8], "SOUTH": 30})
 
     Raises `InputError`, which names the file, the place in it and the cause.
     """
@@ -83,10 +86,9 @@ def read_scenario(path: Data, **options: Unpack[ScenarioKeywords]) -> Scenario:
 
 def allocation_table(allocations: Allocation | Iterable[Allocation], scenario: Scenario) -> dict[str, list[Any]]:
     """The columns of `--format csv`, for `pandas.DataFrame` or `polars.DataFrame`: a row for each flight of each."""
-    rows = list(
-        allocation_rows([allocations] if isinstance(allocations, Allocation) else allocations, scenario.flights)
-    )
-    return {name: [row[at] for row in rows] for at, name in enumerate(ALLOCATION_COLUMNS)}
+    listed = [allocations] if isinstance(allocations, Allocation) else allocations
+    columns, rows = allocation_rows(listed, scenario.flights, ways_around(scenario))
+    return {name: [row[at] for row in rows] for at, name in enumerate(columns)}
 
 
 def _read(path: Data, given: FlightKeywords, options: ReadOptions, program: ProgramOptions) -> Reading:
@@ -97,6 +99,8 @@ def _read(path: Data, given: FlightKeywords, options: ReadOptions, program: Prog
 def _texts(value: object) -> list[str] | None:
     if value is None:
         return None
+    if isinstance(value, Mapping):
+        return [f"{name}={'/'.join(_texts(each) or ())}" for name, each in value.items()]
     return [str(each) for each in value] if isinstance(value, Iterable) and not isinstance(value, str) else [str(value)]
 
 

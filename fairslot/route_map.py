@@ -121,7 +121,7 @@ class _View:
         self._half = np.array([1.5 * height / self._squeeze, height]) / 2
 
     def near(self, line: _Line) -> _Line:
-        return line + np.array([360 * round((self._east - line[:, 0].mean()) / 360), 0])
+        return np.asarray(line + np.array([360 * round((self._east - line[:, 0].mean()) / 360), 0]))
 
     def copies(self, lines: Iterable[_Line]) -> list[_Line]:
         """Those that may be seen, on either side of the 180th meridian."""

@@ -32,6 +32,8 @@ def numbers(arcs: Any) -> Iterator[int]:
 def lines(topology: Any, layers: tuple[str, ...], within: Any, tolerance: float) -> Iterator[Any]:
     """A border that two shapes share is one arc, and so is drawn once."""
     shapes = [shape for layer in layers for shape in topology["objects"][layer]["geometries"]]
+    # Their states and provinces cover these two, with coasts that differ by a hair.
+    shapes = [shape for shape in shapes if not ("subunits" in layers and shape.get("id") in ("USA", "CAN"))]
     transform, pieces = topology["transform"], []
     for number in sorted({number for shape in shapes for number in numbers(shape.get("arcs", ()))}):
         points = np.cumsum(topology["arcs"][number], axis=0) * transform["scale"] + transform["translate"]
@@ -49,8 +51,8 @@ def main() -> None:
         near, far = (archive.extractfile(f"package/dist/{name}.json") for name in ("north-america_50m", "world_110m"))
         assert near and far
         coordinates = [
-            *lines(json.load(near), ("subunits", "countries", "lakes"), DETAILED, 0.04),
-            *lines(json.load(far), ("countries",), WORLD.difference(DETAILED), 0.7),
+            *lines(json.load(near), ("subunits", "countries", "lakes"), DETAILED, 0.02),
+            *lines(json.load(far), ("countries",), WORLD.difference(DETAILED), 0.4),
         ]
     shape = {"type": "MultiLineString", "coordinates": coordinates}
     outlines().write_text(json.dumps(shape, separators=(",", ":")) + "\n", encoding="utf-8")

@@ -67,7 +67,8 @@ class StormLine:
     def _through(self, start: Point, end: Point, gap: Fca, fcas: Sequence[Fca], beside: Sequence[Fca]) -> Detour | None:
         """With one turn, in the gap. It enters no other FCA before that, and none of those `beside` after."""
         gates, direct = self._gates[gap.name], metres_between(start, end)
-        lengths = sum(EARTH.inv(*np.broadcast_to(airport, gates.shape).T, *gates.T)[2] for airport in (start, end))
+        there, on = (EARTH.inv(*np.broadcast_to(airport, gates.shape).T, *gates.T)[2] for airport in (start, end))
+        lengths = there + on
         for at in np.argsort(lengths, kind="stable"):
             gate = float(gates[at, 0]), float(gates[at, 1])
             # A track that ends just on a line may miss it by a rounding error.
@@ -104,7 +105,7 @@ class StormLine:
 def _gates(shape: BaseGeometry) -> Iterator[Point]:
     """The points at which a route may turn: clear of a line's ends or a polygon's edge, as far as its size allows."""
     parts = shapely.get_parts(shape)
-    lines = shapely.line_merge(shapely.multilinestrings([p for p in parts if isinstance(p, shapely.LineString)]))
+    lines = shapely.line_merge(shapely.MultiLineString([p for p in parts if isinstance(p, shapely.LineString)]))
     for line in shapely.get_parts(lines):
         points = shapely.get_coordinates(shapely.segmentize(line, 0.1))
         along = np.append(0, np.cumsum(EARTH.line_lengths(*points.T)))

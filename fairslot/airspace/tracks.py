@@ -37,7 +37,7 @@ class Track:
         self.points = np.array(EARTH.npts(*start, *end, count, initial_idx=0, terminus_idx=0))
         if np.ptp(self.points[:, 0]) > 180:
             self.points[:, 0] = np.unwrap(self.points[:, 0], period=360)
-        self._line = shapely.linestrings(self.points)
+        self._line = shapely.LineString(self.points)
 
     def meets(self, area: BaseGeometry) -> bool:
         return any(True for _ in self._met(area))

@@ -23,9 +23,11 @@ def _program(text: str, metavar: str | None = None) -> Any:
 def _program_options(
     start: Annotated[str | None, _program("Like 2025-07-18T18:00Z, or 18:00 (UTC) with --date.", "TIME")] = None,
     end: Annotated[str | None, _program("The end of the window, which is not part of it.", "TIME")] = None,
-    rate: Annotated[list[str] | None, _program("Slots an hour: 30, or 32/28/20 hour by hour.", "RATES")] = None,
+    rate: Annotated[
+        list[str] | None, _program("Slots an hour: 30, or 32/28/20 by hour; NORTH=16 for one FCA of a set.", "RATES")
+    ] = None,
     premium_price: Annotated[float | None, _program("What a premium slot costs; 2 if not given.")] = None,
-    preferences: Annotated[list[Path] | None, _program("A table of rankings or costs. May be repeated.")] = None,
+    preferences: Annotated[list[Path] | None, _program("Rankings, costs or route options. May be repeated.")] = None,
     priority: Annotated[list[str] | None, _program("Carriers with the policy `priority`.", "UA,DL")] = None,
 ) -> ProgramOptions:
     return ProgramOptions(start, end, rate, premium_price, preferences, priority)

@@ -1,7 +1,7 @@
 """`fairslot shares` and `fairslot allocate`: the library on a file, with no broker."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Annotated
 
 import typer
@@ -14,10 +14,11 @@ from fairslot.commands._results import FormatOption, OutputFile, choose_format, 
 from fairslot.commands._scenario import with_program_options
 from fairslot.errors import InputError
 from fairslot.files.writing import to_csv
+from fairslot.formats.faa.slot_list import has_routes
 from fairslot.formats.options import ReadOptions
-from fairslot.formats.results import allocation_json, render
+from fairslot.formats.results import allocation_json, render, ways_around
 from fairslot.formats.scenario import ProgramOptions
-from fairslot_schemas import Allocation
+from fairslot_schemas import Allocation, Scenario
 from fairslot_schemas.allocation import DEFAULT_METHOD
 
 commands = typer.Typer()
@@ -47,14 +48,21 @@ def shares(
     if form == "json":
         deliver(found.model_dump_json() + "\n", output)
     elif form == "csv":
-        rows = ((f.id, f.carrier, f.entry, found.flights[f.id], found.carriers.get(f.carrier)) for f in flights)
-        deliver(to_csv(("flight", "carrier", "entry", "share", "carrier_share"), rows), output)
+        columns = ("flight", "carrier", "entry", "share", "carrier_share", *["fca"] * bool(scenario.fcas))
+        rows = ((f.id, f.carrier, f.entry, found.flights[f.id], found.carriers.get(f.carrier), f.fca) for f in flights)
+        deliver(to_csv(columns, (row[: len(columns)] for row in rows)), output)
     else:
         counts = Counter(flight.carrier for flight in flights)
+        earned = defaultdict[tuple[str, str | None], float](float)
+        for flight in flights:
+            earned[flight.carrier, flight.fca] += found.flights[flight.id]
         print_table(
             f"Fair shares of {sum(found.carriers.values()):,.0f} slots among {len(flights):,} flights",
-            ("carrier", "flights", "share"),
-            ((carrier, counts[carrier], share) for carrier, share in found.carriers.items()),
+            ("carrier", "flights", "share", *(f"at {name}" for name in scenario.fcas)),
+            (
+                (carrier, counts[carrier], share, *(earned[carrier, name] for name in scenario.fcas))
+                for carrier, share in found.carriers.items()
+            ),
         )
 
 
@@ -92,19 +100,26 @@ def allocate(
         for allocation in allocations:
             deliver(allocation_json(allocation), None)
     elif form:
-        deliver(render(form, allocations, scenario.flights), output)
+        deliver(render(form, allocations, scenario.flights, ways_around(scenario)), output)
     elif runs == 1:
-        _show(next(allocations))
+        _show(next(allocations), scenario)
     else:
         _show_means(f"{rule.label}: means over the seeds {seed} to {seed + runs - 1}", allocations, runs)
 
 
-def _show(allocation: Allocation) -> None:
+def _show(allocation: Allocation, scenario: Scenario) -> None:
+    is_routed = bool(scenario.fcas) or has_routes(allocation)
+    columns = ("slot", "flight", "carrier", "phase", "delay (min)", "departs", *("FCA", "route") * is_routed)
     print_table(
         f"{named(allocation)}, seed {allocation.seed}: {len(allocation.assignments):,} slots given",
-        ("slot", "flight", "carrier", "phase", "delay (min)", "departs"),
-        ((a.slot, a.flight, a.carrier, a.phase, a.delay, a.controlled_departure) for a in allocation.assignments),
+        columns,
+        (
+            (a.slot, a.flight, a.carrier, a.phase, a.delay, a.controlled_departure, a.fca, a.route)[: len(columns)]
+            for a in allocation.assignments
+        ),
     )
+    if scenario.fcas:
+        _show_fcas(allocation, scenario)
     print_table(
         f"Carriers, at prices of {allocation.premium_price:.2f} (premium) and {allocation.standard_price:.2f}",
         ("carrier", "fair share", "slots", "premium", "value", "note"),
@@ -113,9 +128,26 @@ def _show(allocation: Allocation) -> None:
             for code, a in allocation.carriers.items()
         ),
     )
-    if unassigned := allocation.unassigned:
-        more = f" and {len(unassigned) - 20:,} more" if len(unassigned) > 20 else ""
-        stdout.print(f"Without a slot ({len(unassigned):,}): {', '.join(unassigned[:20])}{more}")
+    around = ways_around(scenario) if is_routed else {}
+    _name_some("Going around", [name for name in allocation.unassigned if name in around])
+    _name_some("Without a slot", [name for name in allocation.unassigned if name not in around])
+
+
+def _show_fcas(allocation: Allocation, scenario: Scenario) -> None:
+    filed = {flight.id: flight.fca for flight in scenario.covered if not flight.cancelled}
+    demand, given = Counter(filed.values()), Counter(a.fca for a in allocation.assignments)
+    moved = Counter(a.fca for a in allocation.assignments if a.fca != filed.get(a.flight))
+    print_table(
+        "FCAs",
+        ("FCA", "flights filed", "slots given", "to flights from another"),
+        ((name, demand[name], given[name], moved[name]) for name in scenario.fcas),
+    )
+
+
+def _name_some(title: str, flights: Sequence[str]) -> None:
+    if flights:
+        more = f" and {len(flights) - 20:,} more" if len(flights) > 20 else ""
+        stdout.print(f"{title} ({len(flights):,}): {', '.join(flights[:20])}{more}")
 
 
 def _show_means(title: str, allocations: Iterable[Allocation], runs: int) -> None:

@@ -3,7 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
 
@@ -34,7 +35,18 @@ def _cell(value: object) -> str:
 def write_text(path: Path, text: str) -> None:
     # Without the mark, Excel reads UTF-8 as its own code page.
     marked = path.suffix.lower() == ".csv" and not text.isascii()
-    try:
+    with _writing(path):
         path.write_text(text, "utf-8-sig" if marked else "utf-8")
+
+
+def write_bytes(path: Path, data: bytes) -> None:
+    with _writing(path):
+        path.write_bytes(data)
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None

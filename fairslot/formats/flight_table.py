@@ -34,9 +34,11 @@ FLIGHT_COLUMNS: Aliases = {
     "date": ("date", "flightdate"),
     "departure": ("departure", "igtd"),
     "arrival": ("arrival", "igta"),
+    # Found by no spelling, as a list for one FCA may have such a column of its own.
+    "fca": (),
 }
 LEG_COLUMNS: Aliases = {
-    **FLIGHT_COLUMNS,
+    **{column: spellings for column, spellings in FLIGHT_COLUMNS.items() if column != "fca"},
     "departure_delay": ("departuredelay", "depdelay", "delay"),
     "actual_departure": ("actualdeparture",),
 }
@@ -105,9 +107,17 @@ def _open(
     except MissingColumnError as error:
         raise InputError(f"{error}; name yours like --columns id=Flight,carrier=Airline,entry=ETA") from None
     table.note_unread(columns, report)
+    if "fca" in aliases and "fca" not in columns and _names_several_fcas(table):
+        report.note("its FCAs count as one; to keep them apart, name each in --rate, or give --columns fca=fca")
     spelling = Spelling(options, report, table.date_order(columns))
     spelling.learn((row for _, row in rows), _TIMES, ("departure_delay",), table.separator)
     return spelling, rows
+
+
+def _names_several_fcas(table: Table) -> bool:
+    names = [plain(name) for name in table.header]
+    rows = table.rows({"fca": names.index("fca")}, Report()) if "fca" in names else ()
+    return len({row.get("fca", "") for _, row in rows} - {""}) > 1
 
 
 def _names_airlines(rows: Iterable[Row]) -> bool:
@@ -161,6 +171,7 @@ def _flight(row: Row, spelling: Spelling, timed_by: str) -> Flight:
         origin=cells.given(row, "origin"),
         destination=cells.given(row, "destination"),
         departure=spelling.time(row, "departure"),
+        fca=cells.required(row, "fca") if "fca" in row else None,
     )
 
 

@@ -15,6 +15,8 @@ from fairslot.formats.traffic_file import read_traffic
 from fairslot_schemas import Flight, Geography, RouteOption, Scenario
 
 NEEDS_AN_FCA = "a schedule has no entry times; give --fca, with a GeoJSON file or an airport"
+BY_FCA = "fca"
+"""Among the `shared` options, it says that the program has several FCAs, and so that a table's column `fca` counts."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ def read_through(
     """A schedule's flights come with the cancellations that it records. `shared` is as for `read_traffic`."""
     place = label(data)
     traffic, report = read_traffic(
-        data, options, [slot_prefix(fca)] if fca else [], {*shared, *(FOR_TIMES if at else ())}
+        data, options, [slot_prefix(fca)] if fca else [], {*shared, *(FOR_TIMES if at else ())}, by_fca=BY_FCA in shared
     )
     options.tell(report, place)
     if at and not isinstance(traffic, Updates):
@@ -66,7 +68,8 @@ def read_through(
     elif isinstance(traffic, FcaFlights):
         reading = _listed(slot_prefix(fca or "FCA"), traffic.flights)
     else:
-        name, geography = slot_prefix(fca) if fca else traffic.fca, traffic.program and traffic.program.geography
+        name = slot_prefix(fca) if fca else traffic.fca
+        geography = traffic.program.geography if traffic.program else None
         reading = Reading(name, traffic.flights, scenario=traffic, fcas=traffic.fcas, geography=geography)
     if fca and fca != slot_prefix(fca) and not isinstance(traffic, Updates):
         options.note(f"{place}: the flights have their entry times, so --fca only names the slots")

@@ -1,11 +1,12 @@
 """Results as CSV, JSON and the FAA's slot list."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal
 
+from fairslot.allocation.routes import way_around
 from fairslot.files.writing import to_csv
-from fairslot.formats.faa.slot_list import slot_list
-from fairslot_schemas import Allocation, Flight
+from fairslot.formats.faa.slot_list import has_routes, slot_list
+from fairslot_schemas import Allocation, Flight, Scenario
 
 Format = Literal["csv", "json", "slot-list"]
 
@@ -15,9 +16,11 @@ ALLOCATION_COLUMNS = (
 )
 
 
-def render(form: Format, allocations: Iterable[Allocation], flights: Sequence[Flight]) -> str:
+def render(
+    form: Format, allocations: Iterable[Allocation], flights: Sequence[Flight], around: Mapping[str, str] | None = None
+) -> str:
     if form == "csv":
-        return allocation_csv(allocations, flights)
+        return allocation_csv(allocations, flights, around)
     return "".join(allocation_json(a) if form == "json" else slot_list(a, flights) for a in allocations)
 
 
@@ -25,30 +28,39 @@ def allocation_json(allocation: Allocation) -> str:
     return allocation.model_dump_json() + "\n"
 
 
-def allocation_csv(allocations: Iterable[Allocation], flights: Iterable[Flight]) -> str:
-    return to_csv(ALLOCATION_COLUMNS, allocation_rows(allocations, flights))
+def allocation_csv(
+    allocations: Iterable[Allocation], flights: Iterable[Flight], around: Mapping[str, str] | None = None
+) -> str:
+    return to_csv(*allocation_rows(allocations, flights, around))
 
 
-def allocation_rows(allocations: Iterable[Allocation], flights: Iterable[Flight]) -> Iterator[Sequence[object]]:
-    """A row for each flight of each allocation, the unassigned and the cancelled too."""
-    by_id = {flight.id: flight for flight in flights}
+def ways_around(scenario: Scenario) -> dict[str, str]:
+    """The option that each flight takes if it gets no slot, where it has one."""
+    flights = {flight.id: flight for flight in scenario.flights}
+    listed = (routes for submission in scenario.preferences.values() for routes in submission.routes)
+    return {routes.flight: way[1].route for routes in listed if (way := way_around(flights[routes.flight], routes))}
 
-    def rows(allocation: Allocation) -> Iterator[Sequence[object]]:
-        def row(flight: Flight, status: str, *given: object) -> Sequence[object]:
-            planned = (flight.entry, flight.callsign, flight.origin, flight.destination, flight.departure)
-            return (allocation.seed, flight.id, flight.carrier, status, *(given or [None] * 5), *planned)
 
+def allocation_rows(
+    allocations: Iterable[Allocation], flights: Iterable[Flight], around: Mapping[str, str] | None = None
+) -> tuple[Sequence[str], list[Sequence[object]]]:
+    """The columns, and a row for each flight of each allocation, the unassigned and the cancelled too."""
+    by_id, around = {flight.id: flight for flight in flights}, around or {}
+    rows: list[Sequence[object]] = []
+    is_routed = any(flight.fca for flight in by_id.values())
+
+    def add(seed: int, name: str, status: str, given: Sequence[object], fca: str | None, route: str | None) -> None:
+        flight = by_id[name]
+        planned = (flight.entry, flight.callsign, flight.origin, flight.destination, flight.departure)
+        rows.append((seed, flight.id, flight.carrier, status, *given, *planned, fca, route))
+
+    for allocation in allocations:
+        is_routed = is_routed or has_routes(allocation)
         for a in allocation.assignments:
-            yield row(
-                by_id[a.flight],
-                "assigned",
-                a.slot,
-                a.slot_name,
-                a.phase,
-                round(a.delay, 2),
-                a.controlled_departure,
-            )
-        yield from (row(by_id[flight], "unassigned") for flight in allocation.unassigned)
-        yield from (row(by_id[flight], "cancelled") for flight in allocation.cancelled)
-
-    return (row for allocation in allocations for row in rows(allocation))
+            given = a.slot, a.slot_name, a.phase, round(a.delay, 2), a.controlled_departure
+            add(allocation.seed, a.flight, "assigned", given, a.fca, a.route)
+        for name in allocation.unassigned:
+            add(allocation.seed, name, "unassigned", [None] * 5, None, around.get(name))
+        for name in allocation.cancelled:
+            add(allocation.seed, name, "cancelled", [None] * 5, None, None)
+    return ((*ALLOCATION_COLUMNS, "fca", "route"), rows) if is_routed else (ALLOCATION_COLUMNS, [r[:-2] for r in rows])

@@ -9,7 +9,7 @@ from typing import Any
 from fairslot.errors import InputError
 from fairslot.files.report import naming, quote
 from fairslot.files.table_file import label
-from fairslot.formats.flights import NEEDS_AN_FCA, Reading, read_through
+from fairslot.formats.flights import BY_FCA, NEEDS_AN_FCA, Reading, read_through
 from fairslot.formats.identity import spelt_as_in
 from fairslot.formats.options import FOR_TIMES, Data, ReadOptions, When, is_clock_time, parse_time
 from fairslot.formats.preferences import read_preferences
@@ -80,7 +80,8 @@ class ProgramOptions:
     def shared(self) -> set[str]:
         """The options for reading flights that these use too."""
         for_files = {"encoding", *FOR_TIMES} if self.preferences else set()
-        return for_files | (FOR_TIMES if self.start or self.end else set())
+        for_rates = {BY_FCA} if with_rated((), self.rate or ()) else set()
+        return for_files | for_rates | (FOR_TIMES if self.start or self.end else set())
 
     def read(
         self, data: Data, fca: str | None, options: ReadOptions, *, with_delays: bool = False, at: When | None = None
@@ -140,7 +141,7 @@ class ProgramOptions:
         """
         filed: dict[str, Preferences] = {}
         for file in self.preferences or ():
-            found, report = read_preferences(file, reading.flights, options)
+            found, report = read_preferences(file, reading.flights, options, reading.fcas)
             options.tell(report, label(file))
             if twice := filed.keys() & found.keys():
                 raise InputError(f"{label(file)}: an earlier file has the preferences of {quote(min(twice))} already")

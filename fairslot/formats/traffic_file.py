@@ -50,13 +50,19 @@ _TABLE = Expected({*chain(*BTS_COLUMNS.values(), *LEG_COLUMNS.values())}, data_e
 
 
 def read_traffic(
-    data: Data, options: ReadOptions | None = None, fcas: Sequence[str] = (), shared: Collection[str] = ()
+    data: Data,
+    options: ReadOptions | None = None,
+    fcas: Sequence[str] = (),
+    shared: Collection[str] = (),
+    *,
+    by_fca: bool = False,
 ) -> tuple[Traffic, Report]:
     """Whatever it holds, and what was left out or assumed.
 
     `fcas` are the names of those that are wanted, if that is known. `shared` are the options that other inputs use.
+    `by_fca` has a table's column `fca` read, for a program over several.
     """
-    reader = _Reader(options or ReadOptions(), fcas, shared)
+    reader = _Reader(options or ReadOptions(), fcas, shared, by_fca)
     with naming(label(data)):
         traffic = regrouped(reader.read(data), reader.options, reader.report)
     note_like_carriers(traffic, reader.report)
@@ -76,6 +82,7 @@ class _Reader:
     options: ReadOptions
     fcas: Sequence[str]
     shared: Collection[str]
+    by_fca: bool
     report: Report = field(default_factory=Report)
     used_date: bool = False
 
@@ -170,6 +177,8 @@ class _Reader:
                 return Schedule(read_leg_table(table, airports, options, self.report), airports)
             is_bts = has("scheduled_departure") or has("actual_departure") or titled_airports(table)
             if has("entry") or not (is_bts or (has("origin") and (has("date") or has("month")))):
+                if self.by_fca and table.has(["fca"]):
+                    options = replace(options, columns={"fca": "fca", **options.columns})
                 flights, self.used_date = read_flight_table(table, options, self.report)
                 return FcaFlights(tuple(flights))
         # Beside a window, a zone other than UTC is how a user gives that window in local time.
