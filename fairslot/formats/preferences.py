@@ -79,7 +79,11 @@ def read_preferences(
     # These two describe the file of flights.
     options = replace(options or ReadOptions(), columns={}, part=None)
     with naming(label(data)):
-        return _read(data, options, report, owners, "", fault_in), report
+        found = _read(data, options, report, owners, "", fault_in)
+    routed = (routes for submission in found.values() for routes in submission.routes)
+    if fcas and any(option.entry and not option.fca for routes in routed for option in routes.options):
+        report.note("an option with an entry and no fca is taken to cross the filed route's FCA")
+    return found, report
 
 
 def _read(

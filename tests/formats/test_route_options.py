@@ -137,6 +137,11 @@ def test_a_faulty_option_is_refused_by_its_row_its_flight_and_its_name(save, row
         worked(save, f"{header}\nA1,filed,0,,,,,,50\nA1,{row}\n")
 
 
+def test_an_option_with_an_entry_and_no_fca_earns_a_note(save):
+    with pytest.warns(InputWarning, match="taken to cross the filed route's FCA"):
+        worked(save, WORKED.replace("NORTH", ""))
+
+
 def test_a_misspelt_column_of_options_is_refused():
     for header, fault in (("relative_cots", "no column for relative_cost"), ("rtc,valid_untill", "rename it valid_u")):
         with pytest.raises(InputError, match=fault):
