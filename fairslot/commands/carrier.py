@@ -39,11 +39,10 @@ def _draft(file: Path | None, policy: Policy | None = None) -> Preferences:
     if file:
         with naming(file):
             source = open_source(file)
-            draft = (
-                Preferences.model_validate(read_json(source))
-                if is_json(source, None)
-                else parse_preferences(source.read())
-            )
+            value = read_json(source) if is_json(source, None) else None
+            # Other JSON is a table's rows, or a submission under its carrier's code.
+            is_bare = isinstance(value, dict) and not any(isinstance(each, dict) for each in value.values())
+            draft = Preferences.model_validate(value) if is_bare else parse_preferences(source.read())
     return draft.model_copy(update={"policy": policy}) if policy else draft
 
 

@@ -160,7 +160,12 @@ def show_loads(delivery: "Delivery") -> None:
         ("", "flights\nfiled", "slots", "flights\nin slot", "filed\nelsewhere"),
         ((fca, load.filed, load.slots, load.flights, load.rerouted) for fca, load in delivery.loads.items()),
     )
-    ways_out = Counter(delivery.routes.get(name, "none") for name in delivery.allocation.unassigned)
+    too_late = {flight.id for flight in delivery.flights if flight.ready >= delivery.program.end}
+    ways = {name: f"on the option {route!r}" for name, route in delivery.routes.items()}
+    ways_out = Counter(
+        "delayed past the window's end" if name in too_late else ways.get(name, "with no other route")
+        for name in delivery.allocation.unassigned
+    )
     if ways_out:
-        taken = ", ".join(f"{route} {count}" for route, count in sorted(ways_out.items()))
-        stdout.print(f"The options of the flights with no slot: {taken}.", soft_wrap=True)
+        fates = ", ".join(f"{count} {fate}" for fate, count in sorted(ways_out.items()))
+        stdout.print(f"Flights with no slot: {fates}.", soft_wrap=True)

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from fairslot.errors import InputError
 from fairslot.files.report import quote
 from fairslot.files.table_file import label
-from fairslot.formats.flights import NEEDS_AN_FCA, Reading, crossings, slot_prefix
+from fairslot.formats.flights import BY_FCA, NEEDS_AN_FCA, Reading, crossings, slot_prefix
 from fairslot.formats.options import Data, ReadOptions
 from fairslot.formats.traffic import Schedule, Updates
 from fairslot.formats.traffic_file import LONGEST_DAY, read_traffic
@@ -18,7 +18,7 @@ def read_days(
     data: Data, fcas: Sequence[str], options: ReadOptions, notice: Notice, shared: Collection[str]
 ) -> dict[str, tuple[Day, Reading]]:
     file, named = label(data), slot_prefix(fcas[0]) if fcas else None
-    traffic, report = read_traffic(data, options, list(map(slot_prefix, fcas)), shared)
+    traffic, report = read_traffic(data, options, list(map(slot_prefix, fcas)), shared, by_fca=BY_FCA in shared)
     options.tell(report, file)
     days: list[tuple[str, Day]] = []
     readings: dict[str, Reading] = {}

@@ -9,9 +9,9 @@ from fairslot.airspace.peak import HOUR, busiest_window
 from fairslot.data import demo_day
 from fairslot.errors import InputError
 from fairslot.files.report import naming, quote
-from fairslot.formats.flights import Reading
+from fairslot.formats.flights import BY_FCA, Reading, slot_prefix
 from fairslot.formats.options import FOR_TIMES, Data, ReadOptions, When, parse_time
-from fairslot.formats.scenario import ProgramOptions
+from fairslot.formats.scenario import ProgramOptions, with_rated
 from fairslot.formats.traffic_file import LONGEST_DAY
 from fairslot.replay.day import STEP, Notice, Recording, on_the_step, steps
 from fairslot.replay.days_file import read_days
@@ -49,6 +49,9 @@ class DayOptions:
         if data is None:
             data, fcas = demo_day(), fcas or ["NYWEST"]
         shared = program.shared | (FOR_TIMES if self.dial or self.first or self.until else set())
+        programs = [*map(slot_prefix, fcas)] or [Reading.fca]
+        if with_rated(programs, program.rate or ()) == programs:  # A rate that names a program implies no set of FCAs.
+            shared -= {BY_FCA}
         # A replay is of one day, so the date picks it even where it also dates the window.
         days = read_days(data, fcas, options, notice, shared - {"date"})
         everyone = {flight.id: flight for day, _ in days.values() for flight in day.flights}

@@ -1,5 +1,6 @@
 """From the options to the scripts, which is all done before a stack starts."""
 
+import json
 from datetime import UTC, datetime
 
 import pytest
@@ -12,6 +13,7 @@ from tests.scenarios import at, flight
 
 HEADER = "id,carrier,entry\n"
 LIST = HEADER + "A1,A,2025-07-18T18:00Z\nA2,A,2025-07-18T23:00Z\nB1,B,2025-07-18T18:10Z\n"
+GAPS = json.dumps([flight(f"A{n}", n, fca="MIDDLE" if n else "NORTH").model_dump(mode="json") for n in range(5)])
 WINDOW = {"start": "18:00", "end": "19:00", "rate": ["6"]}
 
 
@@ -37,6 +39,7 @@ def test_with_no_options_the_bundled_day_gets_a_program_on_its_busiest_hours(mak
         datetime(2013, 7, 10, 20, tzinfo=UTC),
         (40,),
     )
+    assert list(script.plan.geography.fcas) == ["NYWEST"] and "JFK" in script.plan.geography.airports
     assert "no --rate is given" in str(notes[1])
 
 
@@ -72,6 +75,15 @@ def test_revisions_come_at_their_interval_from_the_draw_to_the_programs_end(make
         ({"dial": ["18:30"]}, "is not a time and rates"),
         ({"dial": ["20:00=3"]}, "is not between the program's draw"),
         ({"dial": ["18:30=9999"]}, "at most 3,600 slots an hour"),
+        (
+            {"text": GAPS, "program": WINDOW | {"rate": ["NORTH=6"]}, "dial": ["SOUTH=18:30=0"]},
+            "names none of the FCAs 'FCA', 'MIDDLE', 'NORTH'",
+        ),
+        (
+            {"text": GAPS, "program": WINDOW | {"rate": ["NORTH=6"]}, "dial": ["MIDDLE=0"]},
+            "like 20:00=24 or MIDDLE=20:00=24",
+        ),
+        ({"ranked": True}, "--ranked needs a schedule and several --fca"),
         ({"first": "17:00"}, "is after the draw"),
         ({"until": "15:00"}, "is before the draw"),
         ({"first": "2025-01-01T00:00Z"}, "the limit is four days"),
@@ -86,3 +98,30 @@ def test_a_played_carrier_adds_a_reported_delay_to_its_limit(make):
     (script,), _ = make()
     on_time, delayed = (script.submissions([flight("A1", earliest_entry=at(late))])["A"] for late in (0, 200))
     assert delayed.costs[0].max_delay == on_time.costs[0].max_delay + 200
+
+
+def test_each_gap_has_a_rate_and_a_dial_of_its_own_and_the_plan_has_the_map(make):
+    program = {"start": "19:00", "end": "23:00", "rate": ["north=5/4", "NYGAPS=9", "ORD=2"]}
+    dial = ["MIDDLE=20:00=0", "NYGAPS=SOUTH=19:58=3", "NYGAPS=21:00=7"]
+    (gaps, ord_), _ = make(None, ["NYGAPS", "ORD"], program, dial=dial)
+    assert gaps.plan.fcas == {"NORTH": (5, 4), "MIDDLE": (9,), "SOUTH": (9,)}
+    assert gaps.plan.geography.fcas.keys() == gaps.plan.fcas.keys() and not (ord_.plan.geography or ord_.dials)
+    eight, nine = (datetime(2013, 7, 10, hour, tzinfo=UTC) for hour in (20, 21))
+    assert gaps.dialled(eight) == {"SOUTH": (3,), "MIDDLE": (0,)}
+    assert gaps.dialled(nine) == dict.fromkeys(gaps.plan.fcas, (7,))
+    submitted = gaps.submissions(gaps.day.flights)["DL"]
+    assert not submitted.costs and {"filed", "around", "cancel"} < {each.route for each in submitted.routes[0].options}
+
+
+def test_a_gap_with_no_rate_gets_a_part_of_its_own_demand_and_a_list_may_be_given_one_more_gap(make):
+    (script,), _ = make(GAPS, program=WINDOW | {"rate": ["NORTH=6", "South=2"]})
+    assert script.plan.fcas == {"MIDDLE": (3,), "NORTH": (6,), "South": (2,)}
+    (alone,), _ = make(GAPS, ["OHIO"], WINDOW | {"rate": ["OHIO=6"]})
+    assert alone.plan.rates == (6,) and not any(each.fca for each in alone.day.flights)
+
+
+def test_a_ranked_program_is_drawn_no_later_than_those_below_it(make):
+    (alone, below), _ = make(None, ["NYWEST", "ATL"], {})
+    (higher, lower), _ = make(None, ["NYWEST", "ATL"], {}, ranked=True)
+    assert alone.draw_at > below.draw_at == lower.draw_at == higher.draw_at
+    assert [script.yields for script in (alone, below, higher, lower)] == [False, False, False, True]
