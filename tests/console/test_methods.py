@@ -44,7 +44,7 @@ async def choose_and_propose(manager, carrier):
     await manager.sees("By draft, with the guarantee.")
     await expect(carrier.region("Method")).to_contain_text("Proposeddraft, with the guarantee")
     await carrier.sees("fresh draws by draft in which nobody else submits. They leave out the guarantee.")
-    await carrier.sees("There are no premium slots under draft")
+    await carrier.sees("The method draft has no premium slots")
     await expect(carrier.page.get_by_role("columnheader", name="odds")).to_have_text(["Odds"])
     await carrier.click(carrier.field("Priority"))
     await carrier.press("Submit")

@@ -40,7 +40,7 @@ export const Policies = ({ odds, chosen, onPolicy }) => html`
 export const OnePrice = ({ method, odds, chosen, onPolicy }) => html`
   <div class="panel policy">
     <span>
-      <b>Your policy makes no difference under ${method.name}</b>
+      <b>Your policy makes no difference under the method ${method.name}</b>
       <span class="quiet">It counts only if the manager picks a method with premium slots.</span>
     </span>
     <${Switch} label="Policy" options=${POLICIES} value=${chosen} onValue=${onPolicy} />

@@ -34,7 +34,7 @@ export function Share({ program: { status, share, position } }) {
               </span>
             </p>
           `
-        : html`<p class="quiet">There are no premium slots under ${method.name}.</p>`}
+        : html`<p class="quiet">The method ${method.name} has no premium slots.</p>`}
       <${Facts} items=${facts} />
       ${account?.shortfall && html`<${Notice} title="Short of your quota">${sentence(account.shortfall)}<//>`}
       ${status.plan_pending && html`

@@ -35,7 +35,7 @@ export const slotTime = (time) =>
     : DASH;
 
 /** Those whose own names would say little. */
-const PHASES = { draft: "Draft pick", guarantee: "Floor slot", option: "Best option", placed: "Method's pick" };
+const PHASES = { draft: "Draft pick", guarantee: "Floor slot", option: "Best option", placed: "By method" };
 
 const Phase = ({ assignment }) =>
   assignment
@@ -58,7 +58,7 @@ const OUTCOME = [
   figureColumn("Slot", (flight) => flight.slot, slotTime, 5.25),
   figureColumn("Delay", (flight) => flight.assignment?.delay, whole, 4),
   figureColumn("EDCT", (flight) => flight.assignment?.controlled_departure, optionalClock, 4.25),
-  { title: "Won as", rems: 8.5, kind: "apart", sortBy: (flight) => flight.assignment?.phase, cell: Phase },
+  { title: "Won as", rems: 7.75, kind: "apart", sortBy: (flight) => flight.assignment?.phase, cell: Phase },
 ];
 const STATUS = {
   title: "Status",
