@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
@@ -23,6 +24,7 @@ from fairslot_schemas import Scenario
 
 if TYPE_CHECKING:
     from fairslot.study import Design, Study
+    from fairslot.study.pricing import Options
 
 Number = TypeVar("Number", int, float)
 
@@ -40,7 +42,7 @@ def study(
     file: Annotated[
         Path | None, typer.Argument(help="Any file of flights. With none, a generated program of the paper's size.")
     ] = None,
-    real_day: Annotated[bool, typer.Option("--demo-day", help="Study the bundled real day, through NYWEST.")] = False,
+    real_day: Annotated[bool, typer.Option("--demo-day", help="Study the bundled real day; --fca is NYWEST.")] = False,
     output: Annotated[Path, typer.Option("--output", "-o", help="The folder for the report.")] = Path("study"),
     method: Annotated[
         list[str] | None, _option(f"{METHOD_HELP} Repeat it for several; NAME+guarantee adds the guarantee.", "NAME")
@@ -49,6 +51,9 @@ def study(
         bool, _option("Compare each method both without the floor guarantee and with it.", None, "--guarantee")
     ] = False,
     cuts: Annotated[str, _option("Cuts in capacity, in per cent.", "LIST")] = "10,20,30,40,50,60,70,80",
+    cut_fca: Annotated[
+        list[str] | None, _option("Of several FCAs, one that is cut; all if not given. May be repeated.", "NAME")
+    ] = None,
     must_fly: Annotated[
         bool, _option("As at an airport: no max delays, and slots go on past the window.", None, "--must-fly")
     ] = False,
@@ -90,6 +95,7 @@ def study(
         must_fly=must_fly,
         side_repetitions=side_repetitions,
         cuts=_numbers("--cuts", cuts, int, "40,60,80"),
+        cut_fcas=tuple(cut_fca or ()),
         repetitions=repetitions,
         seed=seed,
         prices=Design.prices if prices is None else _numbers("--prices", prices, float, "1.5,2,3"),
@@ -116,9 +122,10 @@ def study(
         reading = Reading(flights=generated.flights, scenario=generated)
         title = f"a generated program of the paper's size (seed {seed})"
 
-    scenario = at_full_capacity(reading, program, options)
+    # The assumed routes stay out of the carriers' own preferences, so that the cost model prices them.
+    scenario = at_full_capacity(replace(reading, options={}), program, options)
     make_folder(output)
-    found = _run(scenario, design, workers)
+    found = _run(scenario, design, reading.options, workers)
     page = write_report(found, output, title)
     if as_json:
         print_json(summary(found, title) | {"report": page})
@@ -126,7 +133,7 @@ def study(
         _show(found, page)
 
 
-def _run(scenario: Scenario, design: "Design", workers: int | None) -> "Study":
+def _run(scenario: Scenario, design: "Design", routes: "Options", workers: int | None) -> "Study":
     from fairslot.study import run_study
 
     with Progress(console=stderr, disable=not stderr.is_terminal) as bars:
@@ -139,7 +146,7 @@ def _run(scenario: Scenario, design: "Design", workers: int | None) -> "Study":
                     warn(f"{stage} ...")
             bars.update(tasks[stage], completed=done)
 
-        return run_study(scenario, design, workers=workers, progress=advance)
+        return run_study(scenario, design, options=routes, workers=workers, progress=advance)
 
 
 def _show(found: "Study", page: Path) -> None:
@@ -159,6 +166,15 @@ def _show(found: "Study", page: Path) -> None:
         ("cut", "against bare RBS", "against the FAA's practice", "against PBPRA", "in the paper"),
         ((f"{row['cut']}%", *(shown(row[key], 2) for key in keys)) for row in found.tables["savings"]),
     )
+    if found.has_routes:
+        stdout.print("With routes, the FAA's practice is ctop with each carrier's best substitutions.", soft_wrap=True)
+        stdout.print(
+            "Left out, as they know no routes: must-fly programs, and the paper's lists and figures.", soft_wrap=True
+        )
+    if found.assumed_routes:
+        stdout.print(
+            "Assumed: routes through each other FCA and around, at a cost from the extra flying.", soft_wrap=True
+        )
     if found.assumed_costs:
         stdout.print(f"Assumed: {found.design.cost_model.describe()}", soft_wrap=True)
     stdout.print(f"Recommended premium price: {found.recommended_price or 'none, as no premium slot sells'}")

@@ -8,6 +8,7 @@ from fairslot.allocation.leftovers import earliest_first
 from fairslot.allocation.lottery import Lottery
 from fairslot.allocation.placements import Placements
 from fairslot.allocation.problem import Problem
+from fairslot.methods.ctop import ctop
 from fairslot.methods.rbs import by_schedule
 from fairslot.study.pricing import Pricing
 
@@ -23,17 +24,21 @@ def bare_rbs(problem: Problem, seed: int) -> Placements:
     return by_schedule(problem, Lottery(seed).shuffled(problem.contenders))
 
 
+def has_routes(problem: Problem) -> bool:
+    """There are several FCAs, or several ways through one, so the FAA would run a CTOP."""
+    return problem.several or bool(problem.ways)
+
+
 def the_practice(pricing: Pricing, seed: int) -> Placements:
-    """The FAA's, from start to end."""
-    return after_practice(pricing, bare_rbs(pricing.problem, seed), seed)
+    """The FAA's, from start to end. With routes, that is `ctop` and each carrier's best substitutions."""
+    if has_routes(problem := pricing.problem):
+        return _placements(problem, best_substitutions(pricing, _owners(ctop(problem, Lottery(seed)))))
+    return after_practice(pricing, bare_rbs(problem, seed), seed)
 
 
 def after_practice(pricing: Pricing, placements: Placements, seed: int) -> Placements:
     """The FAA's practice once slots are rationed: each carrier's best substitutions, then compression."""
-    problem = pricing.problem
-    owners = {
-        slot: problem.carrier_of[flight] for slot, (flight, phase) in placements.holders.items() if phase != "exempt"
-    }
+    problem, owners = pricing.problem, _owners(placements)
     compressed = _placements(problem, compress(pricing, owners, best_substitutions(pricing, owners)))
     earliest_first(compressed, Lottery(seed))
     return compressed
@@ -62,7 +67,7 @@ class _Slots:
     def __init__(self, pricing: Pricing, owners: Mapping[int, int], placed: Mapping[int, int]) -> None:
         self._pricing = pricing
         self._owners: dict[int, int | None] = dict(owners)
-        self.flights = dict(sorted(placed.items()))
+        self.flights = {place: placed[place] for place in pricing.open_slots if place in placed}
         self.place_of = {flight: place for place, flight in self.flights.items()}
 
     def flight_in(self, place: int) -> int | None:
@@ -93,6 +98,11 @@ class _Slots:
             self._owners[left] = self.owner(place)
 
 
+def _owners(placements: Placements) -> dict[int, int]:
+    carrier_of = placements.problem.carrier_of
+    return {slot: carrier_of[flight] for slot, (flight, phase) in placements.holders.items() if phase != "exempt"}
+
+
 def _fleets(problem: Problem, flights: Iterable[int]) -> dict[int, list[int]]:
     fleets = defaultdict(list)
     for flight in flights:
@@ -103,5 +113,5 @@ def _fleets(problem: Problem, flights: Iterable[int]) -> dict[int, list[int]]:
 def _placements(problem: Problem, flight_in: Mapping[int, int]) -> Placements:
     placements = Placements(problem)
     for slot, flight in flight_in.items():
-        placements.give(flight, slot, "schedule")
+        placements.give(flight, slot, "option")
     return placements

@@ -1,6 +1,6 @@
 """Full capacity, where the input names none, and the cuts that are taken from it."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 
@@ -9,18 +9,23 @@ from fairslot.allocation.slots import slot_times
 from fairslot.errors import InputError
 from fairslot.formats.flights import Reading
 from fairslot.formats.options import ReadOptions
-from fairslot.formats.scenario import ProgramOptions
+from fairslot.formats.scenario import ProgramOptions, rate_fields
 from fairslot_schemas import Flight, Program, Scenario
 
 
-def matching_demand(flights: Iterable[Flight], start: datetime, end: datetime) -> Program:
-    """One steady rate that gives as many slots as there are flights that want one."""
-    demand = sum(start <= flight.entry < end and not flight.cancelled for flight in flights)
-    return Program(start=start, end=end, rates=(max(round(demand / ((end - start) / HOUR)), 1),))
+def matching_demand(flights: Iterable[Flight], start: datetime, end: datetime, fcas: Sequence[str] = ()) -> Program:
+    """One steady rate that gives as many slots as there are flights that want one; or such a rate at each FCA."""
+    wanted = [flight.fca for flight in flights if start <= flight.entry < end and not flight.cancelled]
+
+    def rates(demand: int) -> tuple[int]:
+        return (max(round(demand / ((end - start) / HOUR)), 1),)
+
+    by_fca = {fca: rates(wanted.count(fca)) for fca in fcas}
+    return Program(start=start, end=end, rates=() if fcas else rates(len(wanted)), fcas=by_fca)
 
 
 def at_full_capacity(reading: Reading, program: ProgramOptions, options: ReadOptions) -> Scenario:
-    """Makes up the window and the rate, where a file of flights comes without them."""
+    """Makes up the window and the rates, where a file of flights comes without them."""
     if reading.scenario or reading.legs:
         return program.scenario(reading, options)
     if not reading.flights:
@@ -29,25 +34,37 @@ def at_full_capacity(reading: Reading, program: ProgramOptions, options: ReadOpt
         start, end = (f"{time:%Y-%m-%dT%H:%MZ}" for time in busiest_window(reading.flights))
         options.note(f"studying the busiest three hours, {start} to {end}; --start and --end choose others")
         program = replace(program, start=start, end=end)
-    if not program.rate:
-        window = replace(program, rate=["0"]).program(options)
-        (rate,) = matching_demand(reading.flights, window.start, window.end).rates
-        options.note(f"taking full capacity to be the demand, {rate} an hour; --rate gives another")
-        program = replace(program, rate=[str(rate)])
-    return program.scenario(reading, options)
+    window, fcas = replace(program, rate=["0"]).program(options), program.fcas_of(reading)
+    demand = matching_demand(reading.flights, window.start, window.end, fcas)
+    if fcas:
+        chosen = rate_fields(program.rate or (), fcas, demand)["fcas"]
+        rates = [f"{fca}={'/'.join(map(str, hourly))}" for fca, hourly in chosen.items()]
+        options.note(f"full capacity is {', '.join(rates)} an hour: each FCA's demand, unless --rate gives another")
+        program = replace(program, rate=rates)
+    elif not program.rate:
+        options.note(f"taking full capacity to be the demand, {demand.rates[0]} an hour; --rate gives another")
+        program = replace(program, rate=[str(demand.rates[0])])
+    scenario = program.scenario(reading, options)
+    mapped = scenario.program and scenario.program.model_copy(update={"geography": reading.geography})
+    return scenario.model_copy(update={"program": mapped})
 
 
-def cut_capacity(scenario: Scenario, percent: int) -> Scenario:
-    """Lowers each rate to the nearest whole number, or thins a list of slots evenly."""
+def cut_capacity(scenario: Scenario, percent: int, fcas: Collection[str] = ()) -> Scenario:
+    """Lowers each rate to the nearest whole number, or thins a list of slots evenly: at these FCAs, or else at all."""
 
     def kept(count: int) -> int:
         return (count * (100 - percent) + 50) // 100
 
-    if scenario.program:
-        program = scenario.program.model_copy(update={"rates": tuple(map(kept, scenario.program.rates))})
+    def thinned(slots: Iterable[datetime]) -> tuple[datetime, ...]:
+        return tuple(time for at, time in enumerate(sorted(slots)) if kept(at + 1) > kept(at))
+
+    fcas = fcas or scenario.fcas
+    if program := scenario.program:
+        by_fca = program.fcas | {fca: tuple(map(kept, program.fcas[fca])) for fca in fcas}
+        program = program.model_copy(update={"rates": tuple(map(kept, program.rates)), "fcas": by_fca})
         return scenario.model_copy(update={"program": program})
-    slots = sorted(scenario.slots or ())
-    return scenario.model_copy(update={"slots": tuple(t for at, t in enumerate(slots) if kept(at + 1) > kept(at))})
+    listed = scenario.slots_by_fca | {fca: thinned(scenario.slots_by_fca[fca]) for fca in fcas}
+    return scenario.model_copy(update={"slots_by_fca": listed} if listed else {"slots": thinned(scenario.slots or ())})
 
 
 def with_slots_for_all(scenario: Scenario) -> Scenario:

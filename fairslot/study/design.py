@@ -22,6 +22,8 @@ class Design:
     """Compare each method that rations by share both without the floor guarantee and with it."""
     cuts: tuple[int, ...] = (10, 20, 30, 40, 50, 60, 70, 80)
     """In per cent of the scenario's capacity."""
+    cut_fcas: tuple[str, ...] = ()
+    """Of several FCAs, those that are cut, by up to 100%, while the others keep their capacity. By default, all."""
     must_fly: bool = False
     """As at an airport: no flight has a max delay, and the slots go on past the window."""
     repetitions: int = 2_000
@@ -36,8 +38,11 @@ class Design:
     """How many to search for each of the paper's claims."""
 
     def __post_init__(self) -> None:
-        if not self.cuts or len(set(self.cuts)) < len(self.cuts) or not all(0 <= cut < 100 for cut in self.cuts):
-            raise InputError("the cuts must be different percentages from 0 to 99, like 40,60,80")
+        named = (self.cut_fcas,) if isinstance(self.cut_fcas, str) else self.cut_fcas
+        object.__setattr__(self, "cut_fcas", tuple(dict.fromkeys(named)))
+        most = 100 if self.cut_fcas else 99
+        if not self.cuts or len(set(self.cuts)) < len(self.cuts) or not all(0 <= cut <= most for cut in self.cuts):
+            raise InputError(f"the cuts must be different percentages from 0 to {most}, like 40,60,80")
         if not self.prices or not all(1 < price <= 1e6 for price in self.prices):
             raise InputError("each premium price must be above 1, and at most a million")
         if not 2 <= self.repetitions <= MAX_REPETITIONS:

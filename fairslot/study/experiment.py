@@ -1,18 +1,20 @@
 """Runs a study: the methods side by side, the paper's section V, and the side experiments."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import product
+from itertools import chain, product
 
 from fairslot.allocation.problem import Problem
 from fairslot.errors import InputError
-from fairslot.study import claims, comparison, lies, tables, variations
-from fairslot.study.baselines import least_cost
-from fairslot.study.design import Design, entrants, side_cuts, sweep_repetitions, swept_cut
+from fairslot.study import claims, comparison, lies, tables, traffic, variations
+from fairslot.study.baselines import has_routes, least_cost
+from fairslot.study.design import Design, entrants, plotted_cut, side_cuts, sweep_repetitions, swept_cut
 from fairslot.study.entrants import with_and_without_guarantee
 from fairslot.study.estimates import Table
-from fairslot.study.pricing import Pricing
+from fairslot.study.pricing import Options, Pricing
 from fairslot.study.repetitions import (
+    CTOP_PRACTICE,
+    PRACTICE,
     Misreported,
     repeat,
     the_draw,
@@ -40,16 +42,35 @@ class Study:
     tables: dict[str, Table]
     recommended_price: float | None
     counter_examples: list[claims.Verdict]
+    has_routes: bool = False
+    assumed_routes: int = 0
+    """How many flights have assumed options."""
+    routes_taken: dict[str, traffic.Taken] = field(default_factory=dict)
+    """For the maps: in the first repetition at one cut, under the practice and under the method that costs least."""
+
+    @property
+    def practice(self) -> str:
+        """What the tables call the FAA's."""
+        return CTOP_PRACTICE if self.has_routes else PRACTICE
 
 
 def run_study(
-    scenario: Scenario, design: Design | None = None, *, workers: int | None = None, progress: Progress | None = None
+    scenario: Scenario,
+    design: Design | None = None,
+    *,
+    options: Options | None = None,
+    workers: int | None = None,
+    progress: Progress | None = None,
 ) -> Study:
-    """Takes the scenario's slots as full capacity. Uses every core, unless `workers` says otherwise."""
+    """Takes the scenario's slots as full capacity. Uses every core, unless `workers` says otherwise.
+
+    `options` are routes by flight, for the cost model to price where the scenario gives a flight no cost.
+    """
     design = design or Design()
-    if scenario.fcas or Problem(scenario).ways:
-        raise InputError("the study does not take several FCAs, or route options with times of their own")
-    base = variations.varied(scenario, design.cost_model, must_fly=design.must_fly)
+    base = variations.varied(
+        scenario, design.cost_model, must_fly=design.must_fly, options=options, cut_fcas=design.cut_fcas
+    )
+    _require_a_design_that_fits(base)
     scenarios = [base.at(cut) for cut in design.cuts]
     _require_something_to_ration(scenarios, design)
     seeds, compared = range(design.seed, design.seed + design.repetitions), entrants(design)
@@ -76,8 +97,22 @@ def run_study(
         found["claims"], examples = claims.search(pool, design.small_programs)
 
     submitted = {cost.flight for given in scenario.preferences.values() for cost in given.priced}
-    assumed = sum(flight.id not in submitted for flight in base.priced.flights)
-    return Study(design, base.priced, assumed, found, tables.recommended_price(found["price_sweep"]), examples)
+    assumed = [flight.id for flight in base.priced.flights if flight.id not in submitted]
+    found["fcas"], taken = _traffic(design, cuts[design.cuts.index(plotted_cut(design))])
+    price, assumed_routes = tables.recommended_price(found["price_sweep"]), len((options or {}).keys() & assumed)
+    study = Study(design, base.priced, len(assumed), found, price, examples, base.has_routes, assumed_routes, taken)
+    for row in chain.from_iterable(found.values()):
+        if row.get("method") == PRACTICE:
+            row["method"] = study.practice
+    return study
+
+
+def _traffic(design: Design, cut: tables.Cut) -> tuple[Table, dict[str, traffic.Taken]]:
+    pricing = Pricing(cut.problem.scenario)
+    by_method = dict(these_and_the_practice(entrants(design), pricing, pricing.problem, design.seed))
+    best = min((each.label for each in entrants(design)), key=lambda label: cut.runs[label].total_cost.mean())
+    taken = {label: traffic.routes_taken(by_method[label]) for label in (PRACTICE, best)}
+    return traffic.loads(cut.percent, by_method), taken
 
 
 def _price_sweep(pool: Workers, design: Design, cut: tables.Cut, seeds: range) -> Table:
@@ -125,13 +160,23 @@ def _sensitivity(pool: Workers, design: Design, base: Variation, seeds: range) -
 
 
 def _readings(pool: Workers, design: Design, base: Variation, seeds: range) -> Table:
-    cuts = [cut for cut in design.cuts if cut in tables.PAPERS_SAVING]
+    cuts = [cut for cut in design.cuts if cut in tables.PAPERS_SAVING and not base.has_routes]
     patient = base.under(replace(base.model, max_delay=variations.doubled(base.model.max_delay)))
     cases: list[Scenario | Misreported] = []
     for cut in cuts:
         cases += [base.at(cut), *(Misreported(each.at(cut), Pricing.ranked_by_slope) for each in (base, patient))]
     runs = repeat(pool, "The paper's lists", the_draw_and_rbs, cases, seeds)
     return [tables.readings(cut, *runs[3 * at : 3 * at + 3]) for at, cut in enumerate(cuts)]
+
+
+def _require_a_design_that_fits(base: Variation) -> None:
+    fcas = base.given.fcas
+    for name in base.cut_fcas:
+        if name not in fcas:
+            known = f"is not one of {', '.join(fcas)}" if fcas else "needs a program over several"
+            raise InputError(f"the FCA to cut, {name!r:.60}, {known}")
+    if base.must_fly and (base.options or has_routes(Problem(base.given))):
+        raise InputError("a program in which every flight must fly has one FCA and no routes; leave out --must-fly")
 
 
 def _require_something_to_ration(scenarios: list[Scenario], design: Design) -> None:

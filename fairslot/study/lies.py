@@ -34,7 +34,7 @@ class Lie(NamedTuple):
             (f for f in problem.contenders if problem.carrier_of[f] == carrier), key=lambda f: -pricing.lost[f]
         )
         kept = len(own) if self.cheap_flights == "named" else ceil(problem.shares[carrier])
-        said = [self._cost(problem.flights[f], true_costs[problem.ids[f]], pricing.lost.item(f)) for f in own[:kept]]
+        said = [self._said(pricing, f, true_costs[problem.ids[f]]) for f in own[:kept]]
         if self.cheap_flights == "withheld":
             said += [FlightRoutes(flight=problem.ids[f], options=_AROUND) for f in own[kept:]]
         told = Preferences(
@@ -43,6 +43,20 @@ class Lie(NamedTuple):
             routes=tuple(cost for cost in said if isinstance(cost, FlightRoutes)),
         )
         return scenario.model_copy(update={"preferences": scenario.preferences | {problem.carriers[carrier]: told}})
+
+    def _said(self, pricing: Pricing, number: int, truth: FlightCost | FlightRoutes) -> FlightCost | FlightRoutes:
+        """A flight with routes keeps them, and gives a false max delay as the cost of its way around."""
+        flight, loss = pricing.problem.flights[number], pricing.lost.item(number)
+        if isinstance(truth, FlightCost) or number not in pricing.problem.ways:
+            return self._cost(flight, truth, loss)
+        if not pricing.limits[number]:
+            return truth
+        price = truth.model_dump(include={"flight", "seats", "cost_per_minute", "curve"})
+        lie = self._cost(flight, FlightCost(**price, max_delay=pricing.limits.item(number)), loss)
+        through = [option for option in truth.options if not option.avoids_fca]
+        around = min(option.relative_cost for option in through) + lie.max_delay
+        options = (*through, _AROUND[0].model_copy(update={"relative_cost": around}))
+        return truth.model_copy(update={key: getattr(lie, key) for key in price} | {"options": options})
 
     def _cost(self, flight: Flight, cost: FlightCost | FlightRoutes, loss: float) -> FlightCost | FlightRoutes:
         if self.limit and self.limit < cost.max_delay:

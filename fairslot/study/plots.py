@@ -15,7 +15,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator
 from fairslot.study.design import entrants, plotted_cut
 from fairslot.study.estimates import Estimate, Table
 from fairslot.study.experiment import Study
-from fairslot.study.repetitions import DP_PRA, LEAST, NO_LEFTOVER, PBPRA, PRACTICE, RBS
+from fairslot.study.repetitions import CTOP_PRACTICE, DP_PRA, LEAST, NO_LEFTOVER, PBPRA, PRACTICE, RBS
 
 MOST_CARRIERS = 20
 WORST_SHOWN = -25
@@ -30,6 +30,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
     RBS: {"color": "#e69f00", "marker": "D"},
     LEAST: {"color": "#555555", "marker": "x"},
 }
+_LOOKS[CTOP_PRACTICE] = _LOOKS[PRACTICE]
 _MORE_COLOURS = ("#d55e00", "#000000", "#cc79a7", "#e69f00", "#56b4e9")
 _MORE_MARKERS = "^v*DP<>"
 _STYLE: Any = {
@@ -89,8 +90,10 @@ def methods(figure: Figure, study: Study) -> None:
 
 def savings(figure: Figure, study: Study) -> None:
     panels = figure.subplots(1, 2)
-    for axes, column, baseline in zip(panels, ("saving_vs_rbs", "saving_vs_practice"), (RBS, PRACTICE), strict=True):
-        for method in (DP_PRA, PBPRA, PRACTICE, LEAST):
+    for axes, column, baseline in zip(
+        panels, ("saving_vs_rbs", "saving_vs_practice"), (RBS, study.practice), strict=True
+    ):
+        for method in (DP_PRA, PBPRA, study.practice, LEAST):
             rows = [row for row in study.tables["costs"] if row["method"] == method]
             _line(axes, sorted(rows, key=lambda row: row["cut"]), "cut", column, method)
         axes.set(title=f"Against {baseline}", xlabel="Capacity cut (%)", ylabel="Cost saved (%)")
@@ -140,7 +143,7 @@ def values(figure: Figure, study: Study) -> None:
     rows = [row for row in _carriers(study) if row["share"]]
     axes = figure.subplots()
     shares = [row["share"] for row in rows]
-    for column, method in (("value", DP_PRA), ("slots_practice", PRACTICE)):
+    for column, method in (("value", DP_PRA), ("slots_practice", study.practice)):
         means, margins = _split(rows, column)
         gaps = [value - share for value, share in zip(means, shares, strict=True)]
         axes.errorbar(shares, gaps, margins, linestyle="none", label=method, alpha=0.8, **_LOOKS[method])
@@ -150,6 +153,31 @@ def values(figure: Figure, study: Study) -> None:
     axes.xaxis.set_major_formatter("{x:g}")
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.minorticks_off()
+
+
+def maps(study: Study) -> dict[str, bytes]:
+    """By method. There are none with no geography, or without the extra `files`."""
+    scenario = study.scenario
+    if not (geography := scenario.program and scenario.program.geography):
+        return {}
+    try:
+        from fairslot.route_map import picture, route_map
+    except ModuleNotFoundError:
+        return {}
+    options = {routes.flight: routes.options for given in scenario.preferences.values() for routes in given.routes}
+    pictures = {}
+    for key, taken in study.routes_taken.items():
+        method = study.practice if key == PRACTICE else key
+        labels = {row["fca"]: _load(row) for row in study.tables["fcas"] if row["method"] == method}
+        title = f"{method[:60]}, at a cut of {plotted_cut(study.design)}%"
+        figure = route_map(geography, scenario.flights, options, taken=taken, labels=labels, title=title)
+        pictures[method] = picture(figure, "svg")
+    return pictures
+
+
+def _load(row: dict[str, Any]) -> str:
+    rate = "" if row["rate"] is None else f", at {round(row['rate'], 1):g} an hour"
+    return f"{row['load']} of {row['slots']} slots{rate}\n{row['filed']} filed"
 
 
 def _carriers(study: Study) -> Table:

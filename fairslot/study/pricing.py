@@ -1,5 +1,6 @@
 """What an allocation costs the carriers, and nothing else in the study knows a pair's delay or cost."""
 
+from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from itertools import zip_longest
 
@@ -11,31 +12,34 @@ from fairslot.allocation.cost_model import CostModel
 from fairslot.allocation.costs import Piece, pieces
 from fairslot.allocation.placements import Placements
 from fairslot.allocation.problem import Problem
-from fairslot_schemas import Preferences, RankingEntry, Scenario
+from fairslot_schemas import Preferences, RankingEntry, RouteOption, Scenario
 from fairslot_schemas.preferences import MAX_MINUTES
 
 Floats = NDArray[np.float64]
+Options = Mapping[str, Sequence[RouteOption]]
+"""Assumed routes, by flight."""
 
 _NEVER_REACHED: Piece = (MAX_MINUTES, MAX_MINUTES, 0, 0)
 
 
-def with_costs(scenario: Scenario, model: CostModel) -> Scenario:
-    """The covered flights, each with a cost: the one submitted, or else the model's.
+def with_costs(scenario: Scenario, model: CostModel, options: Options | None = None) -> Scenario:
+    """The covered flights, each with a cost: the one submitted, or else the model's, with the flight's `options`.
 
     A ranking says nothing of what delay costs, so it gives way to the model too. The model draws the policies only
     if no carrier has submitted anything.
     """
     flights = scenario.covered
     covered = {flight.id for flight in flights}
-    preferences = model.preferences(flights)
+    preferences = model.preferences(flights, options)
     for code, assumed in preferences.items() if scenario.preferences else ():
         given = scenario.preferences.get(code, Preferences())
         named = {cost.flight for cost in given.priced}
         costs = [cost for cost in given.costs if cost.flight in covered]
+        routes = [own for own in given.routes if own.flight in covered]
         preferences[code] = Preferences(
             policy=given.policy,
             costs=(*costs, *(cost for cost in assumed.costs if cost.flight not in named)),
-            routes=tuple(routes for routes in given.routes if routes.flight in covered),
+            routes=(*routes, *(own for own in assumed.routes if own.flight not in named)),
         )
     return scenario.model_copy(update={"flights": tuple(flights), "preferences": preferences})
 
@@ -43,7 +47,7 @@ def with_costs(scenario: Scenario, model: CostModel) -> Scenario:
 class Pricing:
     """Tables by flight and slot, for a scenario in which every flight has a cost.
 
-    Exempt and cancelled flights fare alike under every method, and count for nothing here.
+    Exempt and cancelled flights fare alike under every method, and count for nothing here. Delays are adjusted ones.
     """
 
     def __init__(self, scenario: Scenario) -> None:
@@ -55,14 +59,14 @@ class Pricing:
         self.limits: Floats = np.array([own[-1][1] for own in self._pieces], float)
         """Each flight's max delay."""
         self._carrier_of = np.array(problem.carrier_of)
-        self._delays = (np.array(problem.times) - np.array(problem.entries)[:, None]) / 60
+        self._delays = _adjusted_delays(problem)
         self._spent = self._cost_of(self._delays)
         self.lost: Floats = self._cost_of(self.limits[:, None])[:, 0]
         """What each flight costs with no slot."""
         self.saved: Floats = self.lost[:, None] - self._spent
         """What the pair saves against losing the flight."""
         exempt = set(problem.exempt_slots.values())
-        self.open_slots = [slot for slot in range(len(problem.slots)) if slot not in exempt]
+        self.open_slots = [slot for slot in problem.in_time_order if slot not in exempt]
         """Those that exempt flights leave, in order of time."""
         self.accepts = np.zeros(self.saved.shape, bool)
         for options in problem.options:
@@ -82,6 +86,9 @@ class Pricing:
         costs, delays = self.lost.copy(), np.zeros_like(self.lost)
         costs[flights] = self._spent[flights, slots]
         delays[flights] = self._delays[flights, slots]
+        if self.problem.ways and (filed := self._on_filed_routes(placements)):
+            delays[list(filed)] = list(filed.values())
+            costs[list(filed)] = self._cost_of(delays[:, None])[list(filed), 0]
         return self._total(costs), self._total(delays)
 
     def cheapest(self, flights: list[int], slots: list[int]) -> dict[int, int]:
@@ -113,6 +120,16 @@ class Pricing:
             preferences[code] = given.model_copy(update={"ranking": tuple(ranking)})
         return problem.scenario.model_copy(update={"preferences": preferences})
 
+    def _on_filed_routes(self, placements: Placements) -> dict[int, float]:
+        """The delays of the flights that RBS placed. It keeps to filed routes, though another may cost less."""
+        problem, delays = self.problem, {}
+        for slot, (flight, phase) in placements.holders.items():
+            if phase == "schedule" and flight in problem.ways:
+                filed = problem.route(flight, slot, phase)
+                detour = min((way.detour for way in problem.ways[flight] if way.route == filed), default=0)
+                delays[flight] = (problem.times[slot] + detour - problem.entries[flight]) / 60
+        return delays
+
     def _cost_of(self, delays: Floats) -> Floats:
         """`delay_cost` of a table with a row for each flight."""
         minutes, cost = np.minimum(delays, self.limits[:, None]), np.zeros_like(delays)
@@ -123,3 +140,13 @@ class Pricing:
 
     def _total(self, by_flight: Floats) -> Floats:
         return np.bincount(self._carrier_of, by_flight).astype(float)
+
+
+def _adjusted_delays(problem: Problem) -> Floats:
+    """`Problem.delay` of every pair."""
+    times, fcas = np.array(problem.times), np.array(problem.fcas, str)
+    arrivals, is_at = np.tile(times, (len(problem.flights), 1)), {fca: fcas == fca for fca in problem.spans}
+    for flight, ways in problem.ways.items():
+        for detour, fca, earliest, latest, _ in reversed(ways):  # The cheapest is written last.
+            np.copyto(arrivals[flight], times + detour, where=is_at[fca] & (earliest <= times) & (times <= latest))
+    return (arrivals - np.array(problem.entries)[:, None]) / 60

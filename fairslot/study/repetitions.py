@@ -26,6 +26,8 @@ DP_PRA_PRACTICE = "DP-PRA, substitution, compression"
 PBPRA = pbpra.METHOD.label
 RBS = "bare RBS"
 PRACTICE = "RBS, substitution, compression"
+CTOP_PRACTICE = "CTOP, substitution"
+"""What the tables call the practice where flights have routes."""
 LEAST = "least possible"
 
 BATCH = 200
@@ -61,7 +63,7 @@ class Runs(NamedTuple):
 
 def require_own_labels(entrants: Iterable[Entrant]) -> None:
     """Runs go by their labels, and the paper's experiment shares those of its own methods."""
-    taken = {NO_LEFTOVER, DP_PRA_PRACTICE, RBS, PRACTICE, LEAST, DP_PRA, PBPRA}
+    taken = {NO_LEFTOVER, DP_PRA_PRACTICE, RBS, PRACTICE, CTOP_PRACTICE, LEAST, DP_PRA, PBPRA}
     for each in entrants:
         if each.label in taken and not is_built_in(each.method):
             raise InputError(f"the study calls something else {each.label!r}; give the method another title")

@@ -19,7 +19,6 @@ from fairslot.study import lies
 from fairslot.study.design import Design, entrants, plotted_cut, side_cuts, sweep_repetitions, swept_cut
 from fairslot.study.estimates import Estimate, Table, flattened
 from fairslot.study.experiment import Study
-from fairslot.study.repetitions import PRACTICE
 
 VERSION = 1
 """Of study.json and the CSV files. Tables and columns may be added within a version."""
@@ -103,7 +102,7 @@ def _page(study: Study, title: str) -> str:
         title=title,
         entrants=entrants(study.design),
         ours=OURS,
-        practice=PRACTICE,
+        practice=study.practice,
         best_lies=lies.best(study.tables["lies"]),
         side_cuts=side_cuts(study.design),
         swept_cut=swept_cut(study.design),
@@ -111,6 +110,7 @@ def _page(study: Study, title: str) -> str:
         middle_cut=plotted_cut(study.design),
         most_carriers=plots.MOST_CARRIERS,
         plot=lambda name: b64encode(plots.svg(getattr(plots, name), study)).decode(),
+        maps={method: b64encode(image).decode() for method, image in plots.maps(study).items()},
         release=metadata.version("fairslot"),
         algorithm=METHOD.version,
     )

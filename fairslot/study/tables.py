@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fairslot.allocation.problem import Problem
+from fairslot.study.baselines import has_routes
 from fairslot.study.estimates import Estimate, Table, mean, ratio, saving
 from fairslot.study.repetitions import DP_PRA, DP_PRA_PRACTICE, LEAST, NO_LEFTOVER, PBPRA, PRACTICE, RBS, Runs
 
@@ -29,6 +30,10 @@ class Cut:
         """Those that exempt flights leave."""
         return len(self.problem.slots) - len(self.problem.exempt_slots)
 
+    def in_the_paper(self, printed: Mapping[int, float]) -> float | None:
+        """Its figure for this cut. It has none for flights with routes."""
+        return None if has_routes(self.problem) else printed.get(self.percent)
+
 
 def premium_slots(cuts: Sequence[Cut]) -> Table:
     """The paper's Table I."""
@@ -38,7 +43,7 @@ def premium_slots(cuts: Sequence[Cut]) -> Table:
             "slots": cut.slots,
             "carriers": ", ".join(c for c, n in zip(cut.problem.carriers, sold.sum(axis=0), strict=True) if n),
             "premium_slots": mean(sold.sum(axis=1)),
-            "papers_premium_slots": PAPERS_PREMIUM_SLOTS.get(cut.percent),
+            "papers_premium_slots": cut.in_the_paper(PAPERS_PREMIUM_SLOTS),
         }
         for cut in cuts
         for sold in [cut.runs[DP_PRA].premium_slots]
@@ -50,7 +55,7 @@ def savings(cuts: Sequence[Cut]) -> Table:
     return [
         {
             "cut": cut.percent,
-            "papers_saving": PAPERS_SAVING.get(cut.percent),
+            "papers_saving": cut.in_the_paper(PAPERS_SAVING),
             "no_leftover_vs_rbs": saving(cut.runs[NO_LEFTOVER].total_cost, cut.runs[RBS].total_cost),
             **_savings_of_dp_pra(cut.runs),
             "dp_pra_vs_pbpra": saving(cut.runs[DP_PRA].total_cost, cut.runs[PBPRA].total_cost),

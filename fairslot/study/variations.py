@@ -4,8 +4,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from fairslot.allocation.cost_model import SHAPES, CostModel
+from fairslot.allocation.problem import Problem
+from fairslot.study.baselines import has_routes
 from fairslot.study.capacity import cut_capacity, with_slots_for_all
-from fairslot.study.pricing import with_costs
+from fairslot.study.pricing import Options, with_costs
 from fairslot_schemas import FlightCost, Preferences, Scenario
 from fairslot_schemas.preferences import MAX_MINUTES
 
@@ -16,28 +18,36 @@ class Variation(NamedTuple):
     must_fly: bool
     priced: Scenario
     """At full capacity, with a cost for every flight."""
+    options: Options | None
+    cut_fcas: tuple[str, ...]
+
+    @property
+    def has_routes(self) -> bool:
+        return has_routes(Problem(self.priced))
 
     def at(self, cut: int) -> Scenario:
-        scenario = cut_capacity(self.priced, cut)
+        scenario = cut_capacity(self.priced, cut, self.cut_fcas)
         return with_slots_for_all(scenario) if self.must_fly else scenario
 
     def under(self, model: CostModel) -> "Variation":
-        return varied(self.given, model, must_fly=self.must_fly)
+        return varied(self.given, model, must_fly=self.must_fly, options=self.options, cut_fcas=self.cut_fcas)
 
 
-def varied(given: Scenario, model: CostModel, *, must_fly: bool) -> Variation:
+def varied(
+    given: Scenario, model: CostModel, *, must_fly: bool, options: Options | None = None, cut_fcas: tuple[str, ...] = ()
+) -> Variation:
     if not must_fly:
-        return Variation(given, model, must_fly, with_costs(given, model))
+        return Variation(given, model, must_fly, with_costs(given, model, options), options, cut_fcas)
     priced = with_costs(given, replace(model, max_delay=(MAX_MINUTES, MAX_MINUTES)))
     preferences = {code: _without_limits(each) for code, each in priced.preferences.items()}
-    return Variation(given, model, must_fly, priced.model_copy(update={"preferences": preferences}))
+    return Variation(given, model, must_fly, priced.model_copy(update={"preferences": preferences}), options, cut_fcas)
 
 
 def kinds(base: Variation) -> list[Variation]:
     """Each shape of cost, where flights may go around and where they must fly. Submitted costs keep their shape."""
     found = []
-    for must_fly in (False, True):
-        own = varied(base.given, base.model, must_fly=must_fly)
+    for must_fly in (False,) if base.has_routes else (False, True):
+        own = base._replace(must_fly=must_fly).under(base.model)
         shaped = {shape: own.under(replace(base.model, shape=shape)) for shape in SHAPES}
         found += [each for shape, each in shaped.items() if shape == own.model.shape or each.priced != own.priced]
     return found

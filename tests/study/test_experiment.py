@@ -14,7 +14,6 @@ from fairslot.study.capacity import cut_capacity, matching_demand
 from fairslot.study.estimates import Estimate, mean, saving
 from fairslot.study.pricing import with_costs
 from fairslot.study.tables import recommended_price
-from fairslot_schemas import Scenario
 from tests.scenarios import at, fleet, flight, scenario
 
 QUICK = Design(methods="dp-pra", cuts=(0,), repetitions=20, side_repetitions=0, prices=(2,), small_programs=0)
@@ -121,7 +120,6 @@ def test_a_price_at_which_nothing_sells_is_never_recommended():
     [
         (scenario([], [0, 1, 2]), "no flight that competes"),
         (scenario([flight("A1", cancelled=True)], [0, 1, 2]), "no flight that competes"),
-        (Scenario(flights=[flight("A1", fca="N")], slots_by_fca={"N": [at(0)], "S": [at(0)]}), "several FCAs"),
         (scenario([flight("A1")], [0]), "a cut of 60% leaves no slot"),
         (scenario(fleet("A", 2000), range(10_000)), "shorten the window"),
     ],
