@@ -149,4 +149,4 @@ def _adjusted_delays(problem: Problem) -> Floats:
     for flight, ways in problem.ways.items():
         for detour, fca, earliest, latest, _ in reversed(ways):  # The cheapest is written last.
             np.copyto(arrivals[flight], times + detour, where=is_at[fca] & (earliest <= times) & (times <= latest))
-    return (arrivals - np.array(problem.entries)[:, None]) / 60
+    return np.asarray((arrivals - np.array(problem.entries)[:, None]) / 60)

@@ -129,7 +129,7 @@ def test_a_cut_applies_to_the_fcas_named_or_else_to_all():
 )
 def test_a_liar_keeps_its_routes_and_lies_about_its_way_around(name, accepted):
     (lie,) = [each for each in LIES if each.name == name]
-    told = Problem(lie.told(Pricing(two_gaps(around=AROUND | {"relative_cost": 20}))))
+    told = Problem(lie.told(1, Pricing(two_gaps(around=AROUND | {"relative_cost": 20}))))
     number = told.ids.index("B1")
     assert [told.slot_names[slot] for stretch in told.accepted(number) for slot in stretch] == accepted
     assert len(told.ways[number]) == 2
