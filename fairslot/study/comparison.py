@@ -7,7 +7,7 @@ import numpy as np
 from fairslot.study.entrants import Entrant
 from fairslot.study.estimates import Table, mean, ratio, saving
 from fairslot.study.pricing import Floats
-from fairslot.study.repetitions import LEAST, PRACTICE, Runs
+from fairslot.study.repetitions import CTOP_COMPRESSED, LEAST, PRACTICE, Runs
 from fairslot.study.tables import Cut
 
 PLACES = 4
@@ -19,7 +19,7 @@ def methods(cuts: Sequence[Cut], entrants: Sequence[Entrant]) -> Table:
     rows = []
     for cut in cuts:
         practice = cut.runs[PRACTICE]
-        for label in (*(each.label for each in entrants), PRACTICE):
+        for label in (*(each.label for each in entrants), PRACTICE, *(cut.runs.keys() & {CTOP_COMPRESSED})):
             runs = cut.runs[label]
             totals = _totals(cut, label, runs.total_cost)
             rows.append(totals | _paying_more(runs, practice) | _floors_missed(cut, runs))

@@ -58,7 +58,8 @@ def svg(plot: Callable[[Figure, Study], None], study: Study) -> bytes:
         figure, image = Figure((9.5, 3.9), layout="constrained"), io.BytesIO()
         plot(figure, study)
         handles, labels = figure.axes[0].get_legend_handles_labels()
-        figure.legend(handles, labels, loc="outside lower center", ncols=len(labels) if len(labels) < 8 else 4)
+        fits = sum(len(label) + 9 for label in labels) <= 160
+        figure.legend(handles, labels, loc="outside lower center", ncols=len(labels) if fits else 4)
         figure.savefig(image, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     return image.getvalue()
 
@@ -176,8 +177,8 @@ def maps(study: Study) -> dict[str, bytes]:
 
 
 def _load(row: dict[str, Any]) -> str:
-    rate = "" if row["rate"] is None else f", at {round(row['rate'], 1):g} an hour"
-    return f"{row['load']} of {row['slots']} slots{rate}\n{row['filed']} filed"
+    rate = "" if row["rate"] is None else f"\n{round(row['rate'], 1):g} an hour"
+    return f"{row['load']} of {row['slots']} slots{rate}"
 
 
 def _carriers(study: Study) -> Table:

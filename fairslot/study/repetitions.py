@@ -14,7 +14,7 @@ from fairslot.allocation.shares import snapped
 from fairslot.errors import InputError
 from fairslot.methods import dp_pra, pbpra
 from fairslot.methods.table import is_built_in
-from fairslot.study.baselines import after_practice, bare_rbs, the_practice
+from fairslot.study.baselines import after_practice, bare_rbs, has_routes, the_practice
 from fairslot.study.entrants import Entrant
 from fairslot.study.pricing import Floats, Pricing
 from fairslot.study.workers import Workers
@@ -28,6 +28,7 @@ RBS = "bare RBS"
 PRACTICE = "RBS, substitution, compression"
 CTOP_PRACTICE = "CTOP, substitution"
 """What the tables call the practice where flights have routes."""
+CTOP_COMPRESSED = "CTOP, substitution, compression"
 LEAST = "least possible"
 
 BATCH = 200
@@ -63,7 +64,7 @@ class Runs(NamedTuple):
 
 def require_own_labels(entrants: Iterable[Entrant]) -> None:
     """Runs go by their labels, and the paper's experiment shares those of its own methods."""
-    taken = {NO_LEFTOVER, DP_PRA_PRACTICE, RBS, PRACTICE, CTOP_PRACTICE, LEAST, DP_PRA, PBPRA}
+    taken = {NO_LEFTOVER, DP_PRA_PRACTICE, RBS, PRACTICE, CTOP_PRACTICE, CTOP_COMPRESSED, LEAST, DP_PRA, PBPRA}
     for each in entrants:
         if each.label in taken and not is_built_in(each.method):
             raise InputError(f"the study calls something else {each.label!r}; give the method another title")
@@ -104,6 +105,8 @@ def these_and_the_papers(entrants: Sequence[Entrant], pricing: Pricing, told: Pr
         yield method, placements
         if method == DP_PRA:
             yield DP_PRA_PRACTICE, after_practice(pricing, placements, seed)
+        elif method == PRACTICE and has_routes(told):
+            yield CTOP_COMPRESSED, after_practice(pricing, placements, seed)
 
 
 def repeat(

@@ -153,7 +153,8 @@ def test_a_real_day_is_studied_over_three_gaps_with_the_middle_one_closed(tmp_pa
     design = ("--cut-fca", "MIDDLE", "--cuts", "40,100", "--method", "draft", "--side-repetitions", 2)
     result = study("--demo-day", "--fca", "NYGAPS", *window, *QUICK, *design, "-o", tmp_path)
     tables, page = json.loads((tmp_path / "study.json").read_text())["tables"], (tmp_path / "report.html").read_text()
-    assert {row["method"] for row in tables["methods"]} == {"Draft", "CTOP, substitution", "least possible"}
+    baselines = {"CTOP, substitution", "CTOP, substitution, compression", "least possible"}
+    assert {row["method"] for row in tables["methods"]} == {"Draft", *baselines}
     assert all(row["above_least"] >= 0 for row in tables["methods"])
 
     gaps = {row["fca"]: row for row in tables["fcas"] if row["method"] == "Draft"}
@@ -166,4 +167,4 @@ def test_a_real_day_is_studied_over_three_gaps_with_the_middle_one_closed(tmp_pa
     assert "Left out" in result.stdout and "Left out" in page and "RBS, substitution" not in page
 
     maps = [b64decode(each).decode() for each in findall(r'alt="A map[^>]*base64,([^"]*)', page)]
-    assert len(maps) == 2 and all("0 of 0 slots, at 0 an hour" in each and "Way around" in each for each in maps)
+    assert len(maps) == 2 and all(">0 of 0 slots<" in each and "Way around" in each for each in maps)
