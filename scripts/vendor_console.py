@@ -30,6 +30,15 @@ PACKAGES = {
         "Bd1NjGyoe27ExXRIBu13YymFP6k/wFxpUkX97Z3RlofLFV43nECB2G8vETZzcZzz2Ct2oRzwYElX65lxyi5UNg==",
         {"LICENSE": "kurkle-color.LICENSE"},
     ),
+    "d3-geo@3.1.2": (
+        "5R8ZgDQorIxmauv7R6gpE/ndz+Z0qAZssigq0aXFdvPHdY41RqtW02jrRUQAL724NdPABYXo1+gQEGBBr7uKNg==",
+        {"dist/d3-geo.min.mjs": "d3-geo.js", "LICENSE": "d3-geo.LICENSE"},
+    ),
+    # d3-geo imports this one.
+    "d3-array@3.2.5": (
+        "Th8qGXoBalmWsstpkuhmBuTsBQIFqYOJtjlBvNVvBfJ8E3uYusBUwUR8HU20U0qKKQkgCvKyR1YjiozWadk5QA==",
+        {"dist/d3-array.min.mjs": "d3-array.js", "LICENSE": "d3-array.LICENSE"},
+    ),
     "@fontsource-variable/inter@5.3.2": (
         "uCZvVMkXSHx/ZIfx4ahVFFH1iyI+Lm2utPI5X12NXXfoAjWBm50tC6N9clm5vBrAl0Fm0sa5Vrnr1qYGcEs67A==",
         {"files/inter-latin-wght-normal.woff2": "inter.woff2", "LICENSE": "inter.LICENSE"},
@@ -47,7 +56,7 @@ def fetch(package: str, digest: str, folder: str) -> Path:
 
 def for_browsers(script: bytes) -> bytes:
     """A browser resolves a bare import only by an inline import map, which the console's policy forbids."""
-    script = re.sub(rb"""from\s*["']preact["']""", b'from"./preact.js"', script)
+    script = re.sub(rb"""from\s*["'](preact|d3-array)["']""", rb'from"./\1.js"', script)
     return re.sub(rb"//# sourceMappingURL=\S+\s*$", b"", script)
 
 

@@ -3,9 +3,11 @@
 from pathlib import Path
 
 from fastapi import FastAPI, Request, Response
-from fastapi.responses import RedirectResponse
+from fastapi.responses import FileResponse, RedirectResponse
 from fastapi.staticfiles import StaticFiles
 from starlette.types import Scope
+
+from fairslot.data import outlines
 
 POLICY = (
     "default-src 'none'",
@@ -37,7 +39,12 @@ async def _to_console(_: Request) -> Response:
     return RedirectResponse("console/")  # Relative, so that it also holds behind a proxy that adds a prefix.
 
 
+async def _outlines(_: Request) -> Response:
+    return FileResponse(outlines(), headers=HEADERS)
+
+
 def mount_console(app: FastAPI) -> None:
     for path in ("/", "/console"):
         app.add_route(path, _to_console, include_in_schema=False)
+    app.add_route("/console/outlines.json", _outlines, include_in_schema=False)
     app.mount("/console", ConsoleFiles(directory=Path(__file__).with_name("static"), html=True))

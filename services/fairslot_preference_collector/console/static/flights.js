@@ -1,18 +1,41 @@
 // The program's flights, in the form that the views use.
 
 import { find } from "./api.js";
+import { lookup } from "./figures.js";
 import { ms } from "./time.js";
 
-export async function loadFlights(status, route) {
-  const listed = (status.issued_at && (await find(`${route}/flights`))) || [];
-  return listed.map(({ flight, ...standing }) => ({
+/** `fca` is that of the filed route, and is missing in a program on one FCA. `route` is the option that it is on. */
+export async function loadFlights({ issued_at, stage, plan }, route) {
+  const routed = stage === "allocated" && (plan.fcas || plan.geography);
+  const [listed, routes] = await Promise.all([
+    issued_at && find(`${route}/flights`),
+    routed ? find(`${route}/routes`) : null,
+  ]);
+  const flown = lookup(routes);
+  return (listed || []).map(({ flight, ...standing }) => ({
     ...flight,
     ...standing,
     name: flight.callsign ?? flight.id,
     entry: ms(flight.entry),
     ready: Math.max(ms(flight.entry), ms(flight.earliest_entry ?? flight.entry)),
     slot: standing.assignment && ms(standing.assignment.slot),
+    fca: plan && !plan.fcas ? undefined : flight.fca,
+    route: standing.assignment?.route,
+    ...flown.get(flight.id),
   }));
+}
+
+/** The listed flights that the program does not cover. */
+export async function loadOutside(route) {
+  const listed = (await find(`${route}/flights?outside=true`)) ?? [];
+  return listed.map(({ flight }) => ({ ...flight, name: flight.callsign ?? flight.id }));
+}
+
+/** The status names only a few, and not their carriers. */
+export async function loadUnmetered({ unmetered, plan }, route) {
+  const inWindow = ({ entry }) => ms(plan.start) <= ms(entry) && ms(entry) < ms(plan.end);
+  const strays = unmetered ? await loadOutside(route) : [];
+  return strays.filter((flight) => inWindow(flight) && !flight.cancelled && !lookup(plan.fcas).has(flight.fca));
 }
 
 export const byId = (flights) => new Map(flights.map((flight) => [flight.id, flight]));

@@ -8,6 +8,8 @@ import { clock } from "../time.js";
 
 const KEPT = 8;
 
+const placeOf = (flight) => (flight?.slot ? [flight.assignment.fca, clock(flight.slot)].filter(Boolean).join(" ") : "");
+
 export function Changes({ flights }) {
   const seen = useRef(flights);
   const [{ changes, count }, setLog] = useState({ changes: [], count: 0 });
@@ -15,15 +17,14 @@ export function Changes({ flights }) {
     const before = byId(seen.current);
     seen.current = flights;
     const moved = flights
-      .map((flight) => ({ flight, from: before.get(flight.id)?.slot ?? null }))
-      .filter(({ flight, from }) => flight.slot !== from);
+      .map((flight) => ({ flight, from: before.get(flight.id) }))
+      .filter(({ flight, from }) => flight.slot !== (from?.slot ?? null) || placeOf(flight) !== placeOf(from));
     if (moved.length)
       setLog((log) => ({ changes: [...moved, ...log.changes].slice(0, KEPT), count: log.count + moved.length }));
   }, [flights]);
 
   if (!count) return null;
-  const move = (from, to) =>
-    from && to ? `moved from ${clock(from)} to ${clock(to)}` : to ? `got ${clock(to)}` : `left ${clock(from)}`;
+  const move = (from, to) => (from && to ? `moved from ${from} to ${to}` : to ? `got ${to}` : `left ${from}`);
   return html`
     <${Block} title="Latest moves">
       <ul class="items">
@@ -31,7 +32,7 @@ export function Changes({ flights }) {
           ({ flight, from }) => html`
             <li>
               <p>
-                <b>${flight.name}</b> ${move(from, flight.slot)}
+                <b>${flight.name}</b> ${move(placeOf(from), placeOf(flight))}
                 <br />
                 <small class="quiet">${sentence(flight.why ?? "moved")}</small>
               </p>

@@ -7,14 +7,17 @@ import { Table, rowAfterKey } from "../parts/table.js";
 import { html, useLayoutEffect, useRef, useState } from "../preact.js";
 import { CurvePicture, readCurve } from "./curves.js";
 import { blank, faultOf, isAmount, limited, moved, priced } from "./draft.js";
+import { OptionEditor } from "./option-editor.js";
 
 /** The order of the rows is the carrier's own, so no column sorts them. */
 const PLAIN = [FLIGHT, ROUTE, ENTRY].map(({ sortBy, ...column }) => column);
 
 /** Without `byPolicy`, the two policies have the same odds. */
-export function DraftTable({ draft, rows, odds, byPolicy, onEdit }) {
+export function DraftTable({ draft, rows, plan, odds, byPolicy, onEdit }) {
   const reordering = useReordering(rows, (from, to) => onEdit(moved(draft, rows, from, to)));
   const ranking = draft.basis === "ranking";
+  const [routing, setRouting] = useState(null);
+  const routed = !ranking && rows.find(({ id }) => id === routing);
 
   const limit = (title, field) => ({
     title,
@@ -28,10 +31,20 @@ export function DraftTable({ draft, rows, odds, byPolicy, onEdit }) {
     rems: field === "perMinute" ? 7 : 6.25,
     kind: field === "perMinute" ? "apart" : "",
     cell: (row) =>
-      field === "maxDelay" && row.cost.options
-        ? counted(row.cost.options.length, "route")
-        : input(row, title, field, row.cost[field], placeholder(row), (text) => priced(draft, row, { [field]: text })),
+      input(row, title, field, row.cost[field], placeholder(row), (text) => priced(draft, row, { [field]: text })),
   });
+  const longest = cost("Longest delay", "maxDelay", () => "min");
+  function longestOrRoutes(row) {
+    const open = { "aria-label": `Route options of ${row.name}`, onClick: () => setRouting(row.id) };
+    return row.cost.options
+      ? html`<button class="small" ...${open}>${counted(row.cost.options.length, "route")}</button>`
+      : html`
+          <div class="with-routes">
+            ${longest.cell(row)}
+            <button class="bare" title="Route options" ...${open}><${Icon} name="detour" /></button>
+          </div>
+        `;
+  }
   const input = (row, title, field, value, placeholder, change) => html`
     <input
       aria-label="${title}, ${row.name}"
@@ -55,7 +68,7 @@ export function DraftTable({ draft, rows, odds, byPolicy, onEdit }) {
         ...PLAIN,
         cost("Cost a minute", "perMinute", bySeats),
         { title: "Or a cost curve", rems: 14.5, cell: curve },
-        cost("Longest delay", "maxDelay", () => "min"),
+        { ...longest, cell: longestOrRoutes },
       ];
   const oddsOf = (policy) =>
     oddsColumns(odds, policy, !byPolicy || policy === draft.policy, byPolicy ? `${capital(policy)} odds` : "Odds");
@@ -71,6 +84,14 @@ export function DraftTable({ draft, rows, odds, byPolicy, onEdit }) {
       rowProps=${ranking ? reordering.rowProps : undefined}
     />
     <p class="unseen" role="status">${reordering.said}</p>
+    ${routed && html`
+      <${OptionEditor}
+        flight=${routed}
+        plan=${plan}
+        onOptions=${(options) => onEdit(priced(draft, routed, { options }))}
+        onClose=${() => setRouting(null)}
+      />
+    `}
   `;
 }
 

@@ -68,12 +68,30 @@ export const priced = (draft, row, cost) => ({
   priced: new Map(draft.priced).set(row.id, { ...row.cost, ...cost }),
 });
 
-/** How many of the flights that the draft names have no row, being cancelled or outside the program. */
-export function leftOut(draft, rows) {
+/** The flights that the draft names and that have no row, being cancelled or outside the program. */
+export function withoutRows(draft, rows) {
   const named = draft.basis === "costs" ? draft.priced.keys() : draft.ranking.map(({ id }) => id);
   const shown = byId(rows);
-  return new Set([...named].filter((id) => !shown.has(id))).size;
+  return new Set([...named].filter((id) => !shown.has(id)));
 }
+
+/** Rows for those of these flights that the draft prices out of sight. The program may yet come to cover them. */
+export function unseenRows(draft, rows, flights) {
+  const unseen = draft.basis === "costs" ? withoutRows(draft, rows) : new Set();
+  const row = (flight) => ({ ...flight, cost: draft.priced.get(flight.id) });
+  return [...byId(flights).values()].filter(({ id }) => unseen.has(id)).map(row);
+}
+
+export const without = (draft, ids) => ({
+  ...draft,
+  priced: new Map([...draft.priced].filter(([id]) => !ids.has(id))),
+});
+
+/** A file replaces the draft, but for the route options of flights that it does not price. */
+export const uploaded = (read, draft) => ({
+  ...read,
+  priced: new Map([...[...draft.priced].filter(([, { options }]) => options), ...read.priced]),
+});
 
 export const blank = (text) => text.trim() === "";
 export const isAmount = (text) => /^\d+(\.\d+)?$/.test(text.trim());
@@ -82,7 +100,8 @@ export const isAmount = (text) => /^\d+(\.\d+)?$/.test(text.trim());
 export function faultOf(row) {
   if (row.cost) {
     const { perMinute, curve, maxDelay, options } = row.cost;
-    const field = ["perMinute", "maxDelay"].find((name) => !blank(row.cost[name]) && !isAmount(row.cost[name]));
+    const amounts = options ? ["perMinute"] : ["perMinute", "maxDelay"];
+    const field = amounts.find((name) => !blank(row.cost[name]) && !isAmount(row.cost[name]));
     if (field) return { field, cause: `"${row.cost[field]}" is not a number; write it like 45` };
     const { fault } = blank(curve) ? {} : readCurve(curve);
     if (fault) return { field: "curve", cause: fault };

@@ -6,7 +6,7 @@ import { FlightList } from "../parts/flight-list.js";
 import { MarkLegend } from "../parts/marks.js";
 import { methodName, usesPolicy } from "../parts/methods.js";
 import { Empty, Headlines, Notice, Panel } from "../parts/panels.js";
-import { Timeline } from "../parts/timeline.js";
+import { Timeline, fcaLanes } from "../parts/timeline.js";
 import { html, useMemo, useState } from "../preact.js";
 import { linkTo } from "../session.js";
 import { Substitute, Trade, Withdraw } from "./moves.js";
@@ -65,9 +65,9 @@ function Stage({ status, proposal }) {
 
 function Position({ program }) {
   const { status, position, carrier } = program;
-  const [lanes, flights] = useMemo(() => {
+  const [slots, lanes, flights] = useMemo(() => {
     const slots = [...position.assignments, ...position.open_slots.map((open) => ({ ...open, carrier }))];
-    return [[{ code: carrier, slots }], byId(program.flights)];
+    return [slots, status.plan.fcas ? fcaLanes(status.plan, slots) : [{ code: carrier, slots }], byId(program.flights)];
   }, [program]);
   const { assignments, unassigned, cancelled, late, account } = position;
   const premium = usesPolicy(status.methods?.allocation) && `${account?.premium_slots ?? 0} premium`;
@@ -82,7 +82,7 @@ function Position({ program }) {
     <${Headlines} items=${headlines} />
     <${Panel}
       title="Your slots"
-      tools=${html`<${MarkLegend} slots=${lanes[0].slots} status=${status} />`}
+      tools=${html`<${MarkLegend} slots=${slots} status=${status} />`}
     >
       <${Timeline}
         label="Slot timeline"
@@ -90,6 +90,7 @@ function Position({ program }) {
         plan=${status.plan}
         now=${status.issued_at}
         flights=${flights}
+        byFca=${Boolean(status.plan.fcas)}
       />
     <//>
   `;

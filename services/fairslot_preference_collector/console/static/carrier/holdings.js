@@ -20,7 +20,7 @@ export function OpenSlots({ program: { position, route, status } }) {
     <li key=${open.slot_name}>
       <span class="labelled">
         <${Mark} kind=${open.held ? "held" : "open"} />
-        <b>${clockSeconds(open.slot)}</b> ${open.held ? "held" : "released"}
+        <b>${clockSeconds(open.slot)}</b> ${open.fca && `${open.fca}, `}${open.held ? "held" : "released"}
       </span>
       <button
         class="small"

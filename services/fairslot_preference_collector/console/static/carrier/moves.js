@@ -7,6 +7,7 @@ import { Check, Dialog, Field, Switch } from "../parts/forms.js";
 import { Notice } from "../parts/panels.js";
 import { html, useRef, useState } from "../preact.js";
 import { MINUTE, clock, clockSeconds, iso, ms, parseTime } from "../time.js";
+import { wayTo, waysOf } from "./options.js";
 
 /** Sends with the revision at which the dialog opened, so that a position that changed behind it is refused once. */
 function useSend({ route, position }) {
@@ -27,18 +28,22 @@ function useSend({ route, position }) {
 
 const NO_SLOT = "none";
 
+const slotOf = ({ slot_name, slot, fca }) => ({ name: slot_name, time: ms(slot), fca });
+const where = ({ fca }) => (fca ? ` at ${fca}` : "");
+
 export function Substitute({ flight, program, onClose }) {
   const send = useSend(program);
   const { flights, position, status } = program;
   const earliest = earliestSlot(flight, status.issued_at);
   const movable = flights.filter((other) => other.slot && !other.frozen && other !== flight);
   const slots = [
-    ...position.open_slots.map(({ slot_name, slot }) => ({ name: slot_name, time: ms(slot) })),
-    ...movable.map((holder) => ({ name: holder.assignment.slot_name, time: holder.slot, holder })),
+    ...position.open_slots.map(slotOf),
+    ...movable.map((holder) => ({ ...slotOf(holder.assignment), holder })),
   ]
-    .filter(({ time }) => time >= earliest)
+    .filter((slot) => wayTo(flight, slot, status.issued_at))
     .sort((a, b) => a.time - b.time);
-  const swaps = (holder) => Boolean(flight.slot) && flight.slot >= earliestSlot(holder, status.issued_at);
+  const own = flight.assignment && slotOf(flight.assignment);
+  const swaps = (holder) => Boolean(own && wayTo(holder, own, status.issued_at));
   const how = (holder) => (holder ? `${swaps(holder) ? "swap with" : "take from"} ${holder.name}` : "open");
 
   const [picked, setPicked] = useState("");
@@ -46,7 +51,7 @@ export function Substitute({ flight, program, onClose }) {
   const holder = target?.holder;
   const options = [
     ["", "Choose a slot"],
-    ...slots.map((slot) => [slot.name, `${clockSeconds(slot.time)} · ${how(slot.holder)}`]),
+    ...slots.map((slot) => [slot.name, `${clockSeconds(slot.time)}${where(slot)} · ${how(slot.holder)}`]),
   ];
   if (flight.slot) options.push([NO_SLOT, "No slot: leave its own open"]);
 
@@ -54,10 +59,16 @@ export function Substitute({ flight, program, onClose }) {
     const moves = [{ flight: flight.id, slot_name: target?.name ?? null }];
     if (holder) moves.push({ flight: holder.id, slot_name: swaps(holder) ? flight.assignment.slot_name : null });
     await send("substitutions", { moves });
-    return target ? `${flight.name} now has ${clockSeconds(target.time)}Z.` : `${flight.name} now has no slot.`;
+    return `${flight.name} now has ${target ? `${clockSeconds(target.time)}Z${where(target)}` : "no slot"}.`;
   }
-  const outcome = (moved, time) =>
-    `${moved.name} gets ${clockSeconds(time)}Z, a delay of ${whole((time - moved.entry) / MINUTE)} min.`;
+  function outcome(moved, slot) {
+    const { route, entry } = wayTo(moved, slot, status.issued_at);
+    const way = where(slot) + (route ? ` by its option "${route}"` : "");
+    const delay = whole((slot.time - entry) / MINUTE);
+    return `${moved.name} gets ${clockSeconds(slot.time)}Z${way}, a delay of ${delay} min.`;
+  }
+  const routed = flight.fca || waysOf(flight, status.issued_at)[0]?.route;
+  const reach = routed ? "that one of its routes can reach" : `from ${clock(earliest)}Z, its earliest entry`;
   return html`
     <${Dialog}
       title="Substitute ${flight.name}"
@@ -71,10 +82,10 @@ export function Substitute({ flight, program, onClose }) {
         options=${options}
         value=${picked}
         onValue=${setPicked}
-        hint="${slots.length ? "Your slots" : "You have no other slot"} from ${clock(earliest)}Z, its earliest entry."
+        hint="${slots.length ? "Your slots" : "You have no other slot"} ${reach}."
       />
       ${target && html`
-        <p>${outcome(flight, target.time)} ${holder && swaps(holder) && outcome(holder, flight.slot)}</p>
+        <p>${outcome(flight, target)} ${holder && swaps(holder) && outcome(holder, own)}</p>
       `}
       ${holder && !swaps(holder) && html`<${Notice} tone="caution">${holder.name} is left without a slot.<//>`}
     <//>
@@ -123,7 +134,7 @@ export function Trade({ flight, program, onClose }) {
   const [later, earlier] = [fields.later, fields.earlier].map((wanted) => movable.find(({ id }) => id === wanted));
   const options = [
     ["", "Choose a flight"],
-    ...movable.map((each) => [each.id, `${each.name} · ${clockSeconds(each.slot)}`]),
+    ...movable.map((each) => [each.id, `${each.name} · ${clockSeconds(each.slot)}${where(each.assignment)}`]),
   ];
 
   function limit(text, near) {
@@ -145,7 +156,9 @@ export function Trade({ flight, program, onClose }) {
       ? "The offer waits for a match."
       : "The trade is made.";
   }
-  const soonest = earlier && `It can enter from ${clock(earliestSlot(earlier, program.status.issued_at))}Z.`;
+  const ways = earlier ? waysOf(earlier, program.status.issued_at).filter(({ first, last }) => first <= last) : [];
+  const entries = ways.map((way) => `from ${clock(way.first)}Z${where(way)}`);
+  const soonest = ways.length ? `It can enter ${entries.join(", or ")}.` : undefined;
   return html`
     <${Dialog} title="Offer a trade" verb="Offer" action=${offer} ready=${Boolean(later && earlier)} onClose=${onClose}>
       <div class="row even">

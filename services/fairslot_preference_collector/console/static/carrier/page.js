@@ -2,11 +2,14 @@
 
 import { find, path } from "../api.js";
 import { lookup } from "../figures.js";
-import { loadFlights } from "../flights.js";
+import { loadFlights, loadUnmetered } from "../flights.js";
 import { useProgram } from "../live.js";
+import { mapViews } from "../map/view.js";
 import { Shell } from "../parts/shell.js";
+import { Unmetered } from "../parts/unmetered.js";
 import { html, useState } from "../preact.js";
 import { Changes } from "./changes.js";
+import { Choices } from "./choices.js";
 import { Flights } from "./flights.js";
 import { Offers, OpenSlots } from "./holdings.js";
 import { Method } from "./method.js";
@@ -18,13 +21,16 @@ import { OtherTokens } from "./tokens.js";
 async function load(carrier, status, route) {
   // First, so that an action is never sent with a newer revision than that of the flights on the screen.
   const position = status.plan && (await find(`${route}/position`));
-  const [flights, shares, submission] = await Promise.all([
+  const [listed, unmetered, shares, submission] = await Promise.all([
     loadFlights(status, route),
+    loadUnmetered(status, route),
     status.stage === "open" ? find(`${route}/shares`) : null,
     status.submitted.includes(carrier) ? find(route + path`/preferences/${carrier}`) : null,
   ]);
   const share = position?.account?.fair_share ?? lookup(shares?.carriers).get(carrier) ?? 0;
-  return { carrier, position, flights, share, submission };
+  const options = new Map(submission?.routes.map((each) => [each.flight, each.options]));
+  const flights = listed.map((flight) => ({ ...flight, options: options.get(flight.id) }));
+  return { carrier, position, flights, unmetered, share, submission };
 }
 
 export function CarrierPage({ place }) {
@@ -40,6 +46,7 @@ export function CarrierPage({ place }) {
       title: "Flights",
       show: () => html`<${Flights} program=${program} />`,
     },
+    ...mapViews(program, { Detail: Choices }),
     {
       name: "preferences",
       title: "Preferences",
@@ -50,6 +57,7 @@ export function CarrierPage({ place }) {
   ];
   const side = () => html`
     <${OtherTokens} carrier=${place.carrier} />
+    <${Unmetered} program=${program} />
     <${Share} program=${program} />
     ${program.status.plan &&
     html`

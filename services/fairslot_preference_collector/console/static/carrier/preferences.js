@@ -2,13 +2,14 @@
 
 import { act, ask, path } from "../api.js";
 import { counted, lookup } from "../figures.js";
+import { loadOutside } from "../flights.js";
 import { useAction, usePoll } from "../live.js";
 import { Switch } from "../parts/forms.js";
 import { expectedMethod, usesPolicy } from "../parts/methods.js";
-import { Empty, Panel, Refused } from "../parts/panels.js";
+import { Empty, Notice, Panel, Refused } from "../parts/panels.js";
 import { html, useMemo, useRef } from "../preact.js";
 import { DraftTable } from "./draft-table.js";
-import { draftOf, leftOut, orderOf, rowsOf } from "./draft.js";
+import { draftOf, orderOf, rowsOf, unseenRows, uploaded, without, withoutRows } from "./draft.js";
 import { OnePrice, Policies } from "./policies.js";
 
 const BASES = [
@@ -43,6 +44,8 @@ function Editor({ program, edited, onEdit, onReceipt }) {
   const method = expectedMethod(status);
   const odds = useOdds(program, order, method);
   const picker = useRef();
+  const unseen = withoutRows(draft, rows);
+  const keepsUnseen = draft.basis === "costs" && unseen.size > 0;
 
   function edit(next) {
     if (refusal) dismiss();
@@ -50,8 +53,11 @@ function Editor({ program, edited, onEdit, onReceipt }) {
   }
   async function submit() {
     const sent = await run(async () => {
-      if (fault) throw new Error(fault);
-      const preferences = { policy: draft.policy, ...order };
+      // The API refuses a flight that has left the list.
+      const kept = keepsUnseen ? unseenRows(draft, rows, [...flights, ...(await loadOutside(route))]) : [];
+      const whole = orderOf([...rows, ...kept]);
+      if (whole.fault) throw new Error(whole.fault);
+      const preferences = { policy: draft.policy, ...whole.order };
       onReceipt(await act("PUT", route + path`/preferences/${carrier}`, preferences), preferences);
       return status.stage === "allocated"
         ? "Submitted. It counts from the next revision or compression."
@@ -67,18 +73,20 @@ function Editor({ program, edited, onEdit, onReceipt }) {
       const read = draftOf(await ask(`${route}/drafts`, file).finally(() => (target.value = "")), flights);
       // A file that names no policy is read as `volume`, which must not undo the carrier's choice.
       const namesPolicy = read.policy !== "volume" || /policy/i.test((await file.text()).replaceAll("\0", ""));
-      onEdit(namesPolicy ? read : { ...read, policy: draft.policy });
+      onEdit(uploaded(namesPolicy ? read : { ...read, policy: draft.policy }, draft));
       return `${file.name} is now your draft. Look it over, then submit.`;
     });
   }
   const tools = html`
     <${Switch} label="Order by" options=${BASES} value=${draft.basis} onValue=${(basis) => edit({ ...draft, basis })} />
+    ${keepsUnseen && html`<button onClick=${() => edit(without(draft, unseen))}>Drop the unseen</button>`}
     <input ref=${picker} type="file" accept=".csv,.tsv,.txt" hidden onChange=${upload} />
     <button disabled=${blocked} onClick=${() => picker.current.click()}>Upload CSV…</button>
     <button disabled=${!edited} onClick=${() => edit(null)}>Discard</button>
     <button class="primary" aria-busy=${busy} disabled=${blocked} onClick=${submit}>Submit</button>
   `;
-  const missing = leftOut(draft, rows);
+  const elsewhere = `${counted(unseen.size, "flight")} cancelled or outside the program`;
+  const routed = draft.basis === "ranking" && [...draft.priced.values()].filter(({ options }) => options).length;
   return html`
     <${usesPolicy(method) ? Policies : OnePrice}
       method=${method}
@@ -87,13 +95,26 @@ function Editor({ program, edited, onEdit, onReceipt }) {
       onPolicy=${(policy) => edit({ ...draft, policy })}
     />
     <${Refused} error=${refusal} />
+    ${routed > 0 && html`
+      <${Notice} tone="caution" title="A ranking has no route options">
+        Submit it, and ${counted(routed, "flight")} will be left with only the filed route. To keep the options, order
+        by cost of delay.
+      <//>
+    `}
     <${Panel}
       title="Your draft"
-      note=${missing > 0 && `leaves out ${counted(missing, "flight")} cancelled or outside the program`}
+      note=${unseen.size > 0 && (keepsUnseen ? `keeps, unseen, ${elsewhere}` : `leaves out ${elsewhere}`)}
       tools=${tools}
       fill
     >
-      <${DraftTable} draft=${draft} rows=${rows} odds=${odds} byPolicy=${usesPolicy(method)} onEdit=${edit} />
+      <${DraftTable}
+        draft=${draft}
+        rows=${rows}
+        plan=${status.plan}
+        odds=${odds}
+        byPolicy=${usesPolicy(method)}
+        onEdit=${edit}
+      />
       <footer class="quiet">
         ${fault ? html`<p class="bad" role="status">${fault}.</p>` : html`<p>${HINTS[draft.basis]}</p>`}
         <p>${odds.note}</p>

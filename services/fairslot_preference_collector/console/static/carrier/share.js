@@ -6,6 +6,7 @@ import { Mark } from "../parts/marks.js";
 import { expectedMethod, usesPolicy } from "../parts/methods.js";
 import { Block, Facts, Notice } from "../parts/panels.js";
 import { html } from "../preact.js";
+import { fcasOf } from "../rates.js";
 import { clock, clockSeconds } from "../time.js";
 
 export function Share({ program: { status, share, position } }) {
@@ -18,7 +19,7 @@ export function Share({ program: { status, share, position } }) {
   const method = expectedMethod(status);
   const facts = [
     ["Window", `${clock(plan.start)}–${clock(plan.end)}Z`],
-    ["Rates an hour", plan.rates.join("/")],
+    ...fcasOf(plan).map(({ name, rates }) => [`${name ? `${name},` : "Rates"} an hour`, rates.join("/")]),
     ["Value received", account && hundredths(account.value)],
   ];
   return html`

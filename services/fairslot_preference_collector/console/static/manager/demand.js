@@ -2,33 +2,22 @@
 
 import { counted, largest, sum, whole } from "../figures.js";
 import { BarChart, ChartLegend } from "../parts/bar-chart.js";
+import { Switch } from "../parts/forms.js";
 import { kindOf } from "../parts/marks.js";
 import { Empty, Panel } from "../parts/panels.js";
-import { html, useMemo } from "../preact.js";
+import { html, useMemo, useState } from "../preact.js";
+import { fcasOf, isAt, slotsBefore } from "../rates.js";
 import { HOUR, QUARTER, ms } from "../time.js";
-import { slotsBefore } from "./plan.js";
 
 /** `plan` may be a draft, or null. `wholeList` widens the axis from its window to all of the `flights`. */
 export function Demand({ flights, plan, draft, wholeList, allocation, afterTitle }) {
   const { before, after, ...shared } = useMemo(
-    () => count(flights, plan, wholeList, allocation),
+    () => count(flights, plan, allocation?.assignments, span(flights, allocation, plan, wholeList)),
     [flights, JSON.stringify(plan), wholeList, allocation],
   );
-  const line = plan && {
-    label: draft ? "Capacity, not yet applied" : "Capacity",
-    values: shared.capacity,
-    dashed: draft,
-  };
-  const chart = (title, bars, note) => html`
-    <${Panel} title=${title} note=${note}>
-      <${BarChart} label="${title}: ${note}" start=${shared.start} most=${shared.most} bars=${bars} line=${line} />
-      <${ChartLegend} bars=${bars} line=${line} />
-    <//>
-  `;
-  const over = (bars) => {
-    const periods = shared.capacity.filter((room, n) => sum(bars, ({ values }) => values[n]) > (room ?? Infinity));
-    return periods.length ? `${counted(periods.length, "period")} over capacity` : "within capacity";
-  };
+  const line = plan && capacityLine(shared.capacity, draft);
+  const chart = (title, bars, note) => html`<${Chart} ...${{ ...shared, title, note, bars, line }} />`;
+  const over = (bars) => overCapacity(bars, shared.capacity);
   const peak = largest(
     shared.capacity.map((_, n) => sum(before, ({ values }) => values[n])),
     (total) => total,
@@ -48,10 +37,55 @@ export function Demand({ flights, plan, draft, wholeList, allocation, afterTitle
   `;
 }
 
-function count(flights, plan, wholeList, allocation) {
+/** A chart for each of several FCAs, on the same axes: of the flights as filed, or of the slots in `allocation`. */
+export function DemandByFca({ flights, plan, draft, wholeList, allocation, afterTitle }) {
+  const [wanted, setWanted] = useState();
+  const side = allocation ? (wanted ?? (wholeList ? "before" : "after")) : "before";
+  const counts = useMemo(() => {
+    const times = span(flights, allocation, plan, wholeList);
+    const of = (fca) => count(flights.filter(isAt(fca)), fca, allocation?.assignments.filter(isAt(fca)), times);
+    return fcasOf(plan).map((fca) => ({ name: fca.name, ...of(fca) }));
+  }, [flights, JSON.stringify(plan), wholeList, allocation]);
+  const most = largest(counts, (each) => each.most);
+  const chart = ({ name, start, capacity, [side]: bars }) => html`
+    <${Chart}
+      key=${name}
+      title=${name}
+      note="flights per 15 min · ${overCapacity(bars, capacity)}"
+      bars=${bars}
+      line=${capacityLine(capacity, draft)}
+      start=${start}
+      most=${most}
+    />
+  `;
+  const sides = [["before", "As filed"], ["after", afterTitle]];
+  return html`
+    ${allocation && html`<${Switch} label="Demand" options=${sides} value=${side} onValue=${setWanted} />`}
+    <div class="split each">${counts.map(chart)}</div>
+  `;
+}
+
+const Chart = ({ title, note, bars, line, start, most }) => html`
+  <${Panel} title=${title} note=${note}>
+    <${BarChart} label="${title}: ${note}" start=${start} most=${most} bars=${bars} line=${line} />
+    <${ChartLegend} bars=${bars} line=${line} />
+  <//>
+`;
+
+const capacityLine = (values, draft) => ({
+  label: draft ? "Capacity, not yet applied" : "Capacity",
+  values,
+  dashed: draft,
+});
+
+function overCapacity(bars, capacity) {
+  const periods = capacity.filter((room, n) => sum(bars, ({ values }) => values[n]) > (room ?? Infinity));
+  return periods.length ? `${counted(periods.length, "period")} over capacity` : "within capacity";
+}
+
+function count(flights, plan, assignments, [start, end]) {
   const entries = flights.map(({ entry }) => entry);
-  const slots = allocation?.assignments.map(({ slot }) => ms(slot)) ?? [];
-  const [start, end] = span([...entries, ...slots], plan, wholeList);
+  const slots = assignments?.map(({ slot }) => ms(slot)) ?? [];
   const periods = Array.from({ length: Math.ceil((end - start) / QUARTER) }, (_, n) => start + n * QUARTER);
 
   function perPeriod(times) {
@@ -66,7 +100,7 @@ function count(flights, plan, wholeList, allocation) {
   const demand = perPeriod(entries);
   const excess = demand.map((wanted, n) => Math.max(wanted - (capacity[n] ?? wanted), 0));
   const holding = (kind) =>
-    perPeriod(allocation.assignments.filter((each) => kindOf(each) === kind).map(({ slot }) => ms(slot)));
+    perPeriod(assignments.filter((each) => kindOf(each) === kind).map(({ slot }) => ms(slot)));
   return {
     start,
     capacity,
@@ -76,7 +110,7 @@ function count(flights, plan, wholeList, allocation) {
       { label: "Over capacity", colour: "excess", hatched: true, values: excess },
     ],
     after:
-      allocation &&
+      assignments &&
       [
         { label: "Exempt", colour: "exempt", values: holding("exempt") },
         { label: "Standard", colour: "standard", values: holding("standard") },
@@ -86,7 +120,8 @@ function count(flights, plan, wholeList, allocation) {
 }
 
 /** Periods count from the plan's start, so that each has a quarter of its hour's slots. */
-function span(times, plan, wholeList) {
+function span(flights, allocation, plan, wholeList) {
+  const times = [...flights.map(({ entry }) => entry), ...(allocation?.assignments.map(({ slot }) => ms(slot)) ?? [])];
   const sorted = times.toSorted((a, b) => a - b);
   // One flight with a mistyped year must not squeeze the rest into a line.
   const middle = sorted[sorted.length >> 1];

@@ -1,7 +1,7 @@
 // The program's revisions, and what the picked one changed.
 
 import { find, get } from "../api.js";
-import { DASH, capital, counted, signed, whole } from "../figures.js";
+import { DASH, capital, counted, sentence, signed, whole } from "../figures.js";
 import { byId } from "../flights.js";
 import { usePoll } from "../live.js";
 import { slotTime } from "../parts/flight-list.js";
@@ -48,15 +48,29 @@ export function History({ program }) {
   `;
 }
 
+const keyOf = ({ carrier, flight }) => `${carrier}\n${flight}`;
+
+/** The FCA and the option, `before` or `after`. An option may be named for its FCA. */
+function wayOf(change, side) {
+  const [fca, route] = [change[`fca_${side}`], change[`route_${side}`]];
+  return route?.split(" ").includes(fca) ? route : [fca, route].filter(Boolean).join(" · ");
+}
+
 function Changes({ line, program }) {
   const load = (last) => last ?? get(`${program.route}/history/${line.revision}`);
   const { value: record, error } = usePoll(line.revision, load, { every: 60 });
   const flights = useMemo(() => byId(program.flights), [program]);
+  const [picked, setPicked] = useState(null);
+  const routed = record?.changes.some((change) => wayOf(change, "before") || wayOf(change, "after"));
+  const way = (title, side) => (routed ? [textColumn(title, (change) => wayOf(change, side) || DASH, 8)] : []);
+  const told = record?.changes.find((change) => keyOf(change) === picked);
   const columns = [
     textColumn("Flight", ({ flight }) => flights.get(flight)?.name ?? flight, 6, "name"),
     textColumn("Carrier", ({ carrier }) => carrier, 4.5),
     figureColumn("From", ({ before }) => before, slotTime, 5),
+    ...way("Was on", "before"),
     figureColumn("To", ({ after }) => after, slotTime, 5),
+    ...way("Now on", "after"),
     figureColumn(
       "Min",
       ({ before, after }) => (before && after ? (ms(after) - ms(before)) / MINUTE : null),
@@ -87,13 +101,18 @@ function Changes({ line, program }) {
               label="Changes"
               columns=${columns}
               rows=${record.changes}
-              keyOf=${(change) => `${change.carrier}\n${change.flight}`}
+              keyOf=${keyOf}
+              selected=${picked}
+              onSelect=${routed ? setPicked : undefined}
               empty=${html`<${Empty} title="No flight changed">${unchanged}<//>`}
             />
           `
         : error
           ? html`<div class="padded"><${Refused} error=${error} /></div>`
           : html`<${Empty} title="Loading…" />`}
+      ${routed && html`
+        <footer aria-live="polite">${sentence(told?.reason ?? "select a flight to read its reason in full")}</footer>
+      `}
     <//>
   `;
 }

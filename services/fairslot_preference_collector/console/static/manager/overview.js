@@ -6,11 +6,13 @@ import { Switch } from "../parts/forms.js";
 import { MarkLegend } from "../parts/marks.js";
 import { methodName, usesPolicy } from "../parts/methods.js";
 import { Empty, Headlines, Panel } from "../parts/panels.js";
-import { Timeline } from "../parts/timeline.js";
+import { figureColumn } from "../parts/table.js";
+import { Timeline, fcaLanes } from "../parts/timeline.js";
 import { html, useMemo, useState } from "../preact.js";
+import { capacityOf } from "../rates.js";
 import { BALANCE, RECEIVED, SHARE, SUBMITTED, accounts, shareBars } from "./accounts.js";
-import { Demand } from "./demand.js";
-import { fieldsOf, planOf, slotsBefore } from "./plan.js";
+import { Demand, DemandByFca } from "./demand.js";
+import { fieldsOf, planOf } from "./plan.js";
 
 export const NoFlights = ({ status }) =>
   status.issued_at
@@ -22,14 +24,15 @@ export const NoFlights = ({ status }) =>
         <//>
       `;
 
-export function Overview({ program, edits }) {
+export function Overview({ program, edits, preview }) {
   const { status, proposal } = program;
   const [wanted, setWanted] = useState("proposal");
   const proposed = Boolean(proposal) && (wanted === "proposal" || !program.allocation);
   const allocation = proposed ? proposal : program.allocation;
   const flights = useMemo(() => flying(program.flights), [program]);
-  const draft = !status.plan || ["start", "end", "rates"].some((name) => name in edits);
+  const draft = !status.plan || Object.keys(edits).some((name) => !["price", "freeze"].includes(name));
   const plan = (draft && planOf({ ...fieldsOf(program), ...edits }).plan) || status.plan;
+  const previewed = plan?.fcas && preview;
 
   if (!program.flights.length)
     return html`<div class="panel fill"><${NoFlights} status=${status} /></div>`;
@@ -49,13 +52,13 @@ export function Overview({ program, edits }) {
     `;
   return html`
     <${Headlines} items=${headlines(program, flights, allocation, proposed)} />
-    <${Demand}
+    <${plan?.fcas ? DemandByFca : Demand}
       flights=${flights}
       plan=${plan}
       draft=${draft}
       wholeList=${!status.plan}
-      allocation=${allocation}
-      afterTitle=${proposed ? "As proposed" : "After allocation"}
+      allocation=${previewed ? preview.allocation : allocation}
+      afterTitle=${previewed ? "As previewed" : proposed ? "As proposed" : "After allocation"}
     />
     ${status.plan
       ? html`<${Slots} program=${program} allocation=${allocation} proposed=${proposed} choice=${choice} />`
@@ -71,7 +74,7 @@ export function Overview({ program, edits }) {
 
 function headlines({ status, flights: listed }, flights, allocation, proposed) {
   const { plan } = status;
-  const capacity = plan && slotsBefore(plan, Infinity);
+  const capacity = plan && capacityOf(plan);
   const given = allocation?.assignments;
   const premium = given?.filter(({ phase }) => phase === "premium").length;
   const sold = usesPolicy(status.methods?.[proposed ? "proposal" : "allocation"]);
@@ -98,6 +101,8 @@ function headlines({ status, flights: listed }, flights, allocation, proposed) {
   ];
 }
 
+const USED = figureColumn("In use", ({ slots }) => slots.filter(({ flight }) => flight).length, whole, 4.25);
+
 function Slots({ program, allocation, proposed, choice }) {
   const slots = (proposed ? allocation.assignments : program.slots) ?? [];
   const [lanes, flights] = useMemo(() => {
@@ -105,7 +110,15 @@ function Slots({ program, allocation, proposed, choice }) {
     const rows = accounts(program, allocation, slots);
     return [free.length ? [...rows, { code: null, slots: free }] : rows, byId(program.flights)];
   }, [program, allocation]);
+  const { plan, issued_at } = program.status;
+  const common = { plan, now: issued_at, flights };
+  const byFca = useMemo(() => plan.fcas && fcaLanes(plan, slots), [program, allocation]);
   return html`
+    ${byFca && html`
+      <${Panel} title=${proposed ? "Proposed slots by FCA" : "Slots by FCA"}>
+        <${Timeline} label="Slots by FCA" byFca lanes=${byFca} after=${[USED]} ...${common} />
+      <//>
+    `}
     <${Panel}
       title=${proposed ? "Proposed slots by carrier" : "Slots by carrier"}
       tools=${html`
@@ -120,9 +133,7 @@ function Slots({ program, allocation, proposed, choice }) {
       <${Timeline}
         label="Slot timeline"
         lanes=${lanes}
-        plan=${program.status.plan}
-        now=${program.status.issued_at}
-        flights=${flights}
+        ...${common}
         before=${[SUBMITTED]}
         after=${[shareBars(lanes, 9.5), SHARE, RECEIVED, BALANCE]}
       />

@@ -1,29 +1,33 @@
 // The traffic manager's page.
 
 import { find, get } from "../api.js";
-import { loadFlights } from "../flights.js";
+import { loadFlights, loadUnmetered } from "../flights.js";
 import { usePoll, useProgram } from "../live.js";
+import { mapViews } from "../map/view.js";
 import { FlightList } from "../parts/flight-list.js";
 import { Shell } from "../parts/shell.js";
+import { Unmetered } from "../parts/unmetered.js";
 import { html, useState } from "../preact.js";
 import { Actions } from "./actions.js";
 import { Carriers } from "./carriers.js";
 import { History } from "./history.js";
 import { NoFlights, Overview } from "./overview.js";
 import { PlanForm } from "./plan-form.js";
+import { usePreview } from "./preview.js";
 import { Rbs } from "./rbs.js";
 import { Rejected } from "./rejected.js";
 
 async function load(status, route) {
   const allocated = status.stage === "allocated";
-  const [flights, shares, allocation, slots, proposal] = await Promise.all([
+  const [flights, unmetered, shares, allocation, slots, proposal] = await Promise.all([
     loadFlights(status, route),
+    loadUnmetered(status, route),
     status.stage === "open" ? find(`${route}/shares`) : null,
     allocated ? find(`${route}/allocations/latest`) : null,
     allocated ? find(`${route}/slots`) : null,
     status.proposal_pending ? find(`${route}/proposals/latest`) : null,
   ]);
-  return { flights, shares, allocation, slots, proposal };
+  return { flights, unmetered, shares, allocation, slots, proposal };
 }
 
 export function ManagerPage({ place }) {
@@ -35,6 +39,7 @@ export function ManagerPage({ place }) {
   const rejected = usePoll(lookAgain, () => get("dead-letters?last=500"), { every: watching ? 2 : 20 });
   /** The fields of the plan that have been edited and not yet applied. */
   const [edits, setEdits] = useState({});
+  const preview = usePreview(program, edits);
 
   const flightList = () => html`
     <${FlightList}
@@ -48,8 +53,9 @@ export function ManagerPage({ place }) {
     {
       name: "overview",
       title: "Overview",
-      show: () => html`<${Overview} program=${program} edits=${edits} />`,
+      show: () => html`<${Overview} program=${program} edits=${edits} preview=${preview.value} />`,
     },
+    ...mapViews(program, { preview: preview.value }),
     { name: "flights", title: "Flights", show: flightList },
     {
       name: "carriers",
@@ -74,7 +80,8 @@ export function ManagerPage({ place }) {
     },
   ];
   const side = () => html`
-    <${PlanForm} program=${program} edits=${edits} onEdits=${setEdits} />
+    <${Unmetered} program=${program} />
+    <${PlanForm} program=${program} edits=${edits} preview=${preview} onEdits=${setEdits} />
     ${program.status.plan && html`
       <${Actions} program=${program} editing=${Object.keys(edits).length > 0} letters=${rejected.value} />
     `}

@@ -1,18 +1,16 @@
 // Opens a program, or amends its window, rates and premium price.
 
 import { act, find, path } from "../api.js";
-import { largest } from "../figures.js";
 import { useAction } from "../live.js";
 import { Dialog, Field } from "../parts/forms.js";
 import { Block, Refused } from "../parts/panels.js";
 import { html, useMemo, useState } from "../preact.js";
 import { linkTo } from "../session.js";
-import { HOUR, clock, ms } from "../time.js";
-import { byHour, fieldsOf, hoursIn, overlap, planOf, rateIn } from "./plan.js";
+import { Rates } from "./dials.js";
+import { fieldsOf, overlap, planOf } from "./plan.js";
+import { Preview } from "./preview.js";
 
-const MOST_SLIDERS = 8;
-
-export function PlanForm({ program, edits, onEdits }) {
+export function PlanForm({ program, edits, preview, onEdits }) {
   const { status } = program;
   const { run, busy, blocked, refusal, dismiss } = useAction();
   const [newFca, setNewFca] = useState("");
@@ -27,8 +25,12 @@ export function PlanForm({ program, edits, onEdits }) {
   function edit(changes) {
     dismiss();
     // A suggestion follows the flight list until it is touched, and from then on stays as it is.
-    const kept = ([name, text]) => !status.plan || text !== standing[name];
+    const kept = ([name, text]) => name !== "geography" && (!status.plan || text !== standing[name]);
     onEdits(Object.fromEntries(Object.entries({ ...fields, ...changes }).filter(kept)));
+  }
+  function discard() {
+    dismiss();
+    onEdits({});
   }
   const bound = (name) => ({ value: fields[name], onValue: (text) => edit({ [name]: text }) });
 
@@ -61,9 +63,11 @@ export function PlanForm({ program, edits, onEdits }) {
         <div class="inline stack">
           <${Field} label="Start (UTC)" ...${bound("start")} />
           <${Field} label="End (UTC)" ...${bound("end")} />
-          <${Field} label="Rates an hour" ...${bound("rates")} />
+          ${(!status.plan || status.plan.fcas) && html`
+            <${Field} label="Several FCAs" placeholder="NORTH, SOUTH" ...${bound("fcas")} />
+          `}
         </div>
-        <${Dials} plan=${plan} program=${program} onRates=${(rates) => edit({ rates: rates.join("/") })} />
+        <${Rates} plan=${plan} fields=${fields} program=${program} onEdit=${edit} />
         <div class="row even">
           <${Field} label="Premium price" type="number" step="any" ...${bound("price")} />
           <${Field} label="Freeze (min)" type="number" step="any" ...${bound("freeze")} />
@@ -71,12 +75,13 @@ export function PlanForm({ program, edits, onEdits }) {
         ${repriced && html`
           <small class="quiet">The slots in force were drawn at ${drawnAt}. A new price counts from a redraw.</small>
         `}
+        <${Preview} preview=${preview} />
         <${Refused} error=${refusal} />
         ${!status.plan && html`<button class="primary" disabled=${blocked}>Open program</button>`}
         ${status.plan && edited && html`
           <div class="row even">
             <button class="primary" disabled=${blocked}>Apply</button>
-            <button type="button" onClick=${() => edit(standing)}>Discard</button>
+            <button type="button" onClick=${discard}>Discard</button>
           </div>
         `}
       </form>
@@ -94,36 +99,5 @@ export function PlanForm({ program, edits, onEdits }) {
         <//>
       `}
     <//>
-  `;
-}
-
-/** A slider for each hour of a short program, and buttons that dial every hour at once. */
-function Dials({ plan, program, onRates }) {
-  if (!plan) return null;
-  const hours = hoursIn(plan);
-  const rates = hours <= MOST_SLIDERS ? Array.from({ length: hours }, (_, hour) => rateIn(plan, hour)) : [];
-  // The scale must not depend on the slider being dragged, unless a typed rate is beyond it.
-  const peak = largest([...byHour(program.flights).values()], (flights) => flights.length);
-  const most = Math.max(Math.ceil(1.2 * peak), ...(program.status.plan?.rates ?? []), ...rates, 60);
-  const dial = (sign) =>
-    onRates(plan.rates.map((rate) => Math.max(rate + sign * Math.max(Math.round(rate / 10), 1), 0)));
-  return html`
-    <div class="dials">
-      ${rates.map((rate, hour) => {
-        const from = clock(ms(plan.start) + hour * HOUR);
-        const slide = (event) => onRates(rates.with(hour, event.target.valueAsNumber));
-        return html`
-          <div>
-            <span class="quiet">${from}</span>
-            <input type="range" aria-label="Rate from ${from}" max=${most} value=${rate} onInput=${slide} />
-            <b>${rate}</b>
-          </div>
-        `;
-      })}
-    </div>
-    <div class="row even">
-      <button type="button" onClick=${() => dial(-1)}>Dial down 10%</button>
-      <button type="button" onClick=${() => dial(1)}>Dial up 10%</button>
-    </div>
   `;
 }

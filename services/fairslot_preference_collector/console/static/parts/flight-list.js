@@ -53,13 +53,17 @@ export const FLIGHT = textColumn("Flight", (flight) => flight.name, 6, "name");
 const CARRIER = textColumn("Carrier", (flight) => flight.carrier, 4.5);
 export const ROUTE = textColumn("Route", routeOf, 6, "quiet");
 export const ENTRY = figureColumn("Entry", (flight) => flight.entry, clock, 4);
+/** Until the first allocation, that of the filed route. */
+const fcaOf = ({ assignment, status, fca }) => assignment?.fca ?? (status === "listed" ? fca : null);
+export const FCA = { ...textColumn("FCA", fcaOf, 5.5), cell: (flight) => fcaOf(flight) ?? DASH };
+export const OPTION = { ...textColumn("Option", ({ route }) => route, 6), cell: ({ route }) => route ?? DASH };
 const DEPARTURE = figureColumn("Departure", (flight) => flight.departure, optionalClock, 5.25);
 const OUTCOME = [
   figureColumn("Slot", (flight) => flight.slot, slotTime, 5.25),
   figureColumn("Delay", (flight) => flight.assignment?.delay, whole, 4),
   figureColumn("EDCT", (flight) => flight.assignment?.controlled_departure, optionalClock, 4.25),
-  { title: "Won as", rems: 7.75, kind: "apart", sortBy: (flight) => flight.assignment?.phase, cell: Phase },
 ];
+const WON_AS = { ...textColumn("Won as", (flight) => flight.assignment?.phase, 7.75, "apart"), cell: Phase };
 const STATUS = {
   title: "Status",
   rems: 8,
@@ -74,13 +78,19 @@ export function FlightList({ flights, proposal, withCarrier, actions, empty }) {
   const [search, setSearch] = useState("");
   const [standing, setStanding] = useState("");
   const rows = useMemo(() => flights.filter(matching(search, standing)), [flights, search, standing]);
-  const proposed = useMemo(() => new Map(proposal?.assignments.map((each) => [each.flight, each.slot])), [proposal]);
+  const proposed = useMemo(() => new Map(proposal?.assignments.map((each) => [each.flight, each])), [proposal]);
 
-  const offered = figureColumn("Proposed", ({ id }) => proposed.get(id), slotTime, 5.5);
-  const outcome = flights.some(({ assignment }) => assignment) ? OUTCOME : [DEPARTURE];
-  const columns = [FLIGHT, withCarrier && CARRIER, ROUTE, ENTRY, ...outcome, proposal && offered, STATUS].filter(
-    Boolean,
-  );
+  const offered = proposal
+    ? [
+        figureColumn("Proposed", ({ id }) => proposed.get(id)?.slot, slotTime, 5.5),
+        proposal.assignments[0]?.fca && textColumn("At", ({ id }) => proposed.get(id)?.fca, 5),
+      ]
+    : [];
+  const [several, allocated] = [flights.some(({ fca }) => fca), flights.some(({ assignment }) => assignment)];
+  const outcome = allocated ? [...OUTCOME] : [DEPARTURE];
+  if (several) outcome.push({ ...FCA, rems: 6, kind: "apart" });
+  if (allocated) outcome.push(several ? OPTION : WON_AS);
+  const columns = [FLIGHT, withCarrier && CARRIER, ROUTE, ENTRY, ...outcome, ...offered, STATUS].filter(Boolean);
   const flight = flights.find(({ id }) => id === picked);
   const tools = html`
     <input
@@ -124,7 +134,8 @@ export function FlightList({ flights, proposal, withCarrier, actions, empty }) {
 
 function matching(search, standing) {
   const words = search.toLowerCase().split(/\s+/).filter(Boolean);
-  const text = (flight) => `${flight.name} ${flight.id} ${flight.carrier} ${routeOf(flight)}`.toLowerCase();
+  const text = (flight) =>
+    [flight.name, flight.id, flight.carrier, routeOf(flight), fcaOf(flight), flight.route].join(" ").toLowerCase();
   return (flight) =>
     (!standing || standingOf(flight) === standing) && words.every((word) => text(flight).includes(word));
 }
@@ -135,8 +146,12 @@ function Detail({ flight, children }) {
   const facts = [
     ["Route", routeOf(flight)],
     ["Departure", zulu(flight.departure)],
-    ["Entry", `${date(flight.entry)} ${clock(flight.entry)}Z`],
+    ["Filed through", flight.fca],
+    [flight.fca ? "Entry, as filed" : "Entry", `${date(flight.entry)} ${clock(flight.entry)}Z`],
     ["Earliest entry", flight.ready > flight.entry && zulu(flight.ready)],
+    ["Option", flight.route],
+    ["FCA", assignment?.fca],
+    ["Won as", assignment?.fca && html`<${Phase} assignment=${assignment} />`],
     ["Slot", assignment && `${clockSeconds(assignment.slot)}Z`],
     ["Slot name", assignment?.slot_name],
     ["Delay", assignment && `${whole(assignment.delay)} min`],

@@ -10,9 +10,9 @@ const LANE_REMS = 1.625;
 
 /**
  * A lane is `{ code, slots }`, and a slot is an assignment or one of the API's slots. `before` and `after` are
- * columns as a Table's. `flights` gives the call signs.
+ * columns as a Table's. `flights` gives the call signs. With `byFca`, a lane's code is an FCA and not a carrier.
  */
-export function Timeline({ label, lanes, plan, now, flights, before = [], after = [] }) {
+export function Timeline({ label, lanes, plan, now, flights, byFca, before = [], after = [] }) {
   const [axis, { width, rem }] = useSize();
   const scale = useMemo(() => scaleFor(lanes, plan, now, width, rem), [lanes, plan, now, width, rem]);
   const [pointed, setPointed] = useState(null);
@@ -36,7 +36,7 @@ export function Timeline({ label, lanes, plan, now, flights, before = [], after 
       <table aria-label=${label}>
         <thead>
           <tr>
-            <th scope="col" class="owner">Carrier</th>
+            <th scope="col" class="owner ${byFca ? "named" : ""}">${byFca ? "FCA" : "Carrier"}</th>
             ${headings(before)}
             <th scope="col" class="lane" ref=${axis}>
               <span class="unseen">Slots by time</span>
@@ -51,6 +51,9 @@ export function Timeline({ label, lanes, plan, now, flights, before = [], after 
     </div>
   `;
 }
+
+export const fcaLanes = (plan, slots) =>
+  Object.keys(plan.fcas).map((code) => ({ code, slots: slots.filter(({ fca }) => fca === code) }));
 
 const cells = (columns, lane) =>
   columns.map(
