@@ -30,6 +30,12 @@ def test_the_demo_delivers_exactly_what_allocate_prints_and_can_run_again(runnin
     assert all(words in shown for words in ("Nobody flies bare RBS", "(RBS + subs)", "Real:", "Assumed:"))
 
 
+def test_the_demo_over_gaps_shows_each_gaps_load_and_the_cost_beside_ctop(running):
+    result = run("demo", "--gaps", "--replace", env=running)
+    shown = " ".join(result.stdout.split())
+    assert all(words in shown for words in ("Each FCA over", "MIDDLE", "than bare CTOP")), result.stderr
+
+
 async def test_a_served_demo_gives_both_links_keeps_changing_and_stops_on_a_signal(live, running):
     command = (sys.executable, "-m", "fairslot", "demo", "--serve", "--json", "--replace", "--carrier", "ua")
     demo = await asyncio.create_subprocess_exec(

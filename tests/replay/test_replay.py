@@ -88,6 +88,50 @@ def test_several_fcas_replay_at_once_on_the_bundled_day(running, tmp_path):
     assert slot_names == {"ASLO", "ORD.", "ATL."}
 
 
+async def test_flights_leave_a_gap_that_closes_and_return_when_it_reopens_and_the_history_verifies(live, tmp_path):
+    window = ("--start", "20:00", "--end", "21:00", "--rate", "16", "--lead", "105", "--from", "18:15")
+    dials = ("--dial", "MIDDLE=18:20=0", "--dial", "MIDDLE=18:25=16", "--until", "18:30", "--replace")
+    environment, table, history = live.stack.settings.as_environment(), tmp_path / "gaps.csv", tmp_path / "log.jsonl"
+    result = run("replay", "--fca", "NYGAPS", *window, *dials, "-o", table, env=environment)
+    assert "MIDDLE 16, NORTH 16, SOUTH 16 an hour in the end" in result.stdout, result.stderr
+    assert "Each FCA over the whole window" in result.stdout
+
+    lines = [line for line in await live.manager.history("NYGAPS") if line.reason == "revision"]
+    closed, reopened = [await live.manager.record("NYGAPS", line.revision) for line in lines]
+    assert {given.fca for given in closed.allocation.assignments} == {"NORTH", "SOUTH"}
+    left = {change.flight for change in closed.changes if change.fca_before == "MIDDLE" and change.fca_after}
+    assert left & {change.flight for change in reopened.changes if change.fca_after == "MIDDLE"}
+
+    rows = {row["flight"]: row for row in csv.DictReader(io.StringIO(table.read_text()))}
+    for given in (await live.manager.allocation("NYGAPS")).assignments:
+        row = rows[given.flight]
+        assert (row["slot_fca"], row["route"]) == (given.fca, given.route)
+        assert (row["route"] == "filed") == (row["filed_fca"] == given.fca)
+    assert {row["route"] for row in rows.values() if row["status"] == "unassigned"} <= {"around", "cancel"}
+    assert run("export", "NYGAPS", "-o", history, env=environment).returncode == 0
+    assert run_json("verify", history)["verified"]
+
+
+def test_ranked_programs_give_each_flight_one_departure_and_unranked_ones_say_who_has_two(running):
+    fcas = ("--fca", "ORD", "--fca", "NYWEST", "--rate", "ORD=3", "--rate", "NYWEST=30", "--dial", "ORD=12:05=2")
+    short = ("--from", "12:00", "--until", "12:10", "--replace")
+    command = ("replay", *fcas, "--start", "14:00", "--end", "20:00", *short)
+    apart = run(*command, "--json", env=running)
+    alone, ranked = json.loads(apart.stdout), run_json(*command, "--ranked", env=running)
+    assert f"{len(alone['two_departures'])} flights have two departure times" in apart.stderr
+    assert "two_departures" not in ranked and ranked["programs"][0] == alone["programs"][0]
+
+    higher, lower = (program["allocation"] for program in ranked["programs"])
+    controlled = ranked["programs"][1]["controlled_by"]
+    departures = {given["flight"]: given["controlled_departure"] for given in higher["assignments"]}
+    counted = [given for given in lower["assignments"] if given["flight"] in controlled]
+    assert counted and set(controlled.values()) == {"ORD"}
+    assert all(
+        (each["phase"], each["controlled_departure"]) == ("exempt", departures[each["flight"]]) for each in counted
+    )
+    assert set() < controlled.keys() & higher["unassigned"] <= set(lower["cancelled"])
+
+
 async def test_a_pop_up_in_recorded_lists_reaches_its_carrier(live, running, tmp_path):
     def update(issued, *rows):
         flights = f"START_ARRIVALS {len(rows)}\n#ACID MAJOR ORIG DEST IGTD IENTRY\n{''.join(rows)}END_ARRIVALS\n"
