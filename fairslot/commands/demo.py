@@ -106,6 +106,7 @@ async def _serve(playback: "Playback", human: str) -> None:
                 await playback.advance(now)
 
     script, playback.human, carrier = playback.script, human, await playback.clients.carrier(human)
+    exit_on_signals(0, asyncio.get_running_loop())
     for time, rates in script.dials:
         seconds = (time - DRAW_AT).total_seconds() / _SERVED_SPEED
         named = script.plan.model_copy(update={"fcas": rates})
