@@ -1475,6 +1475,7 @@ components:
       description: What a map of the program needs. No allocation depends on it.
       properties:
         fcas:
+          additionalProperties: false
           description: The lines of each FCA. A polygon's are its rings, which end where they begin.
           maxProperties: 20
           patternProperties:
@@ -1498,6 +1499,7 @@ components:
             minLength: 1
           type: object
         airports:
+          additionalProperties: false
           default: {}
           description: By the codes in the flights' `origin` and `destination`.
           maxProperties: 1000
@@ -1893,6 +1895,7 @@ components:
           maxItems: 1000
           type: array
         fcas:
+          additionalProperties: false
           default: {}
           description: 'In place of `rates`: the rates of each FCA, whose slots are named after it.'
           maxProperties: 20
@@ -2154,6 +2157,7 @@ components:
           maxItems: 1000
           type: array
         fcas:
+          additionalProperties: false
           default: {}
           description: 'In place of `rates`: the rates of each FCA, whose slots are named after it.'
           maxProperties: 20
@@ -2540,6 +2544,7 @@ components:
             minLength: 1
           type: object
         slots_by_fca:
+          additionalProperties: false
           default: {}
           description: In place of `slots`, for several FCAs.
           maxProperties: 20

@@ -21,8 +21,9 @@ def blocks(page, language):
 def follow(script, stack):
     environment = os.environ | stack.settings.as_environment()
     environment["PATH"] = f"{Path(sys.executable).parent}:{environment['PATH']}"
+    # The dead letters of the tests that share the stack are any bytes.
     done = subprocess.run(
-        ["bash", "-euo", "pipefail", "-c", script], cwd=ROOT, env=environment, capture_output=True, text=True
+        ["bash", "-euo", "pipefail", "-c", script], cwd=ROOT, env=environment, capture_output=True, errors="replace"
     )
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout

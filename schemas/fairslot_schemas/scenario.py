@@ -5,6 +5,7 @@ from datetime import timedelta
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
+from pydantic.config import JsonDict
 
 from fairslot_schemas.base import FcaName, Input, Name, Point, Time, added
 from fairslot_schemas.flights import Flight, require_distinct
@@ -16,14 +17,16 @@ PremiumPrice = Annotated[float, Field(gt=1, le=1e6)]
 
 Rates = tuple[Annotated[int, Field(ge=0, le=MAX_SLOTS)], ...]
 MAX_FCAS = 20
+_ONLY_NAMES: JsonDict = {"additionalProperties": False}
+"""pydantic's schema would allow anything under a key that is no name."""
 
 
 class Geography(Input):
     """What a map of the program needs. No allocation depends on it."""
 
-    fcas: dict[FcaName, tuple[tuple[Point, ...], ...]] = Field(max_length=MAX_FCAS)
+    fcas: dict[FcaName, tuple[tuple[Point, ...], ...]] = Field(max_length=MAX_FCAS, json_schema_extra=_ONLY_NAMES)
     """The lines of each FCA. A polygon's are its rings, which end where they begin."""
-    airports: dict[Name, Point] = Field(default={}, max_length=1_000)
+    airports: dict[Name, Point] = Field(default={}, max_length=1_000, json_schema_extra=_ONLY_NAMES)
     """By the codes in the flights' `origin` and `destination`."""
 
     @model_validator(mode="after")
@@ -40,7 +43,9 @@ class Program(Input):
     end: Time
     rates: Rates = added((), max_length=1_000)
     """Slots in each hour from the start. The last rate repeats, and 0 closes an hour."""
-    fcas: dict[FcaName, Annotated[Rates, Field(min_length=1, max_length=1_000)]] = added({}, max_length=MAX_FCAS)
+    fcas: dict[FcaName, Annotated[Rates, Field(min_length=1, max_length=1_000)]] = added(
+        {}, max_length=MAX_FCAS, json_schema_extra=_ONLY_NAMES
+    )
     """In place of `rates`: the rates of each FCA, whose slots are named after it."""
     geography: Geography | None = added()
 
@@ -87,7 +92,7 @@ class Scenario(Input):
     premium_price: PremiumPrice = 2
     preferences: dict[Name, Preferences] = {}
     slots_by_fca: dict[FcaName, Annotated[tuple[Time, ...], Field(max_length=MAX_SLOTS)]] = added(
-        {}, max_length=MAX_FCAS
+        {}, max_length=MAX_FCAS, json_schema_extra=_ONLY_NAMES
     )
     """In place of `slots`, for several FCAs."""
 

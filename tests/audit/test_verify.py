@@ -118,8 +118,8 @@ def test_an_abridged_record_verifies_only_if_it_is_the_logs_record_abridged():
 
 
 def test_an_event_that_cannot_be_decided_changes_nothing_and_is_remarked_on(monkeypatch):
-    def decide(state, event, decide=verification.decide):
-        return 1 / 0 if event.id == "fatal" else decide(state, event)
+    def decide(state, event, failures, decide=verification.decide):
+        return 1 / 0 if event.id == "fatal" else decide(state, event, failures)
 
     monkeypatch.setattr(verification, "decide", decide)
     session = Traced()
