@@ -1,7 +1,10 @@
 """From a scenario to its shares and allocations."""
 
+import gc
 import warnings
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from datetime import datetime
 
 from fairslot.allocation.checker import check
@@ -45,7 +48,20 @@ def allocate(
     Without `leftover`, DP-PRA is the paper's, which can leave wanted slots empty. With `guarantee`, each carrier gets
     the floor of its quota, as far as any allocation could give it.
     """
-    return Allocator(scenario).allocate(method, seed=seed, leftover=leftover, guarantee=guarantee)
+    with _no_garbage_collection() if is_built_in(resolve(method)) else nullcontext():
+        return Allocator(scenario).allocate(method, seed=seed, leftover=leftover, guarantee=guarantee)
+
+
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """Our methods make many objects and no cycles, and each full collection would walk all of the caller's too."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 class Allocator:

@@ -4,7 +4,7 @@ A chain is an augmenting path of a flow from carriers through flights to slots, 
 allocation meets more floors. Each is found from its end, by Dijkstra's algorithm, as its end is the scarcer part.
 """
 
-from bisect import insort
+from bisect import bisect_left, insort
 from collections.abc import Collection, Iterable, Iterator
 from heapq import heapify, heappop, heappush
 from math import inf
@@ -144,7 +144,7 @@ class _Chains:
 
     def _empty(self, slot: int) -> tuple[int, Phase]:
         carrier = self._problem.carrier_of[self.holders[slot][0]]
-        self._losses[carrier].remove(self._loss(slot))
+        del self._losses[carrier][bisect_left(self._losses[carrier], self._loss(slot))]
         self.spare[carrier] -= 1
         self._slot_of[self.holders[slot][0]] = None
         return self.holders.pop(slot)

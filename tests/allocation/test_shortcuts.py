@@ -1,5 +1,6 @@
 """Where allocation takes a shortcut for speed, it comes to the same as the long way."""
 
+import gc
 import heapq
 import random
 from datetime import UTC, datetime, timedelta
@@ -65,3 +66,16 @@ def test_equal_costs_do_not_have_every_flight_ranked_again_at_every_slot(monkeyp
         == 1_000
     )
     assert len(steps) < 2_000
+
+
+def test_an_allocation_leaves_no_cycles_and_the_garbage_collector_as_it_was():
+    given = alike(random.Random(1), 60)
+    allocate(given, "draft", guarantee=True)
+    assert gc.isenabled()
+    gc.collect()
+    gc.disable()
+    try:
+        allocate(given, guarantee=True), allocate(given, "draft")
+        assert not gc.isenabled() and gc.collect() == 0
+    finally:
+        gc.enable()
