@@ -29,9 +29,6 @@ def on_curve(curve, minutes):
 
 def adjusted_delay(flight, cost, time, fca):
     """In seconds, by the cheapest route to the slot; or None; and the most that the flight accepts."""
-    if not hasattr(cost, "options"):
-        usable = time >= flight.ready and fca in (None, flight.fca)
-        return ((time - flight.entry) // SECOND if usable else None), round(cost.max_delay * 60)
     scheduled, delays, limits = flight.departure or flight.entry, [], [7 * 86_400]
     ready = scheduled + (flight.ready - flight.entry)
     cheapest = min((option.relative_cost for option in cost.options if not option.avoids_fca), default=0)
@@ -70,8 +67,13 @@ def full_list(flights, slots, preferences, fcas=None):
         if flight := own.get(cost.flight):
             seats = (flight.seats or 0) if cost.seats is None else cost.seats
             price = 320 + seats if cost.cost_per_minute is None else 10 * Fraction(str(cost.cost_per_minute))
+            limit, has_options = round(cost.max_delay * 60), hasattr(cost, "options")
             for number, time in enumerate(slots):
-                delay, limit = adjusted_delay(flight, cost, time, fcas[number])
+                if has_options:
+                    delay, limit = adjusted_delay(flight, cost, time, fcas[number])
+                else:
+                    delay = (time - flight.entry) // timedelta(seconds=1)
+                    delay = delay if time >= flight.ready and fcas[number] in (None, flight.fca) else None
                 if delay is not None and delay <= limit:
                     saved = price * (max(limit - 900, 0) - max(delay - 900, 0))
                     if cost.curve:

@@ -5,6 +5,7 @@ allocation meets more floors. Each is found from its end, by Dijkstra's algorith
 """
 
 from bisect import bisect_left, insort
+from collections import deque
 from collections.abc import Collection, Iterable, Iterator
 from heapq import heapify, heappop, heappush
 from math import inf
@@ -28,7 +29,7 @@ def meet_floors(placements: Placements) -> None:
     """Chains that end at a free slot come first, and then those that end at a carrier above its floor."""
     problem, before = placements.problem, placements.standard_slots
     floors = [int(quota) for quota in placements.quotas or snapped(problem.shares)]
-    fleets = (problem.fleet_sizes[carrier] - sold for carrier, sold in enumerate(placements.premium_slots))
+    fleets = (len(problem.fleets[carrier]) - sold for carrier, sold in enumerate(placements.premium_slots))
     wanted = sum(max(min(floor, fleet) - held, 0) for floor, fleet, held in zip(floors, fleets, before, strict=True))
     if not wanted:
         return
@@ -54,42 +55,49 @@ class _Chains:
     """A flight that moves later adds that much delay, and one that loses its slot adds the delay up to its limit."""
 
     def __init__(self, placements: Placements, floors: list[int]) -> None:
-        self._problem = problem = placements.problem
+        self._problem = placements.problem
         self.holders, self._slot_of = dict(placements.holders), list(placements.slot_of)
         self.spare = [held - floor for held, floor in zip(placements.standard_slots, floors, strict=True)]
         self._movable = {slot for slot, (_, phase) in self.holders.items() if phase not in ("exempt", "premium")}
-        self._losses: list[list[tuple[float, int]]] = [[] for _ in floors]
-        """For each carrier, the delay that losing each of its slots would add, least first."""
-        for slot in self._movable:
-            self._losses[problem.carrier_of[self.holders[slot][0]]].append(self._loss(slot))
-        for losses in self._losses:
-            losses.sort()
+        self._losses: dict[int, list[tuple[float, int]]] = {}
         self._unreachable: set[int] = set()
+
+    def _losses_of(self, carrier: int) -> list[tuple[float, int]]:
+        """The delay that losing each of its slots would add, least first. Most chains never need to know."""
+        if carrier not in self._losses:
+            held = map(self._slot_of.__getitem__, self._problem.fleets[carrier].values())
+            self._losses[carrier] = sorted(
+                self._loss(slot) for slot in held if slot is not None and slot in self._movable
+            )
+        return self._losses[carrier]
 
     def _loss(self, slot: int) -> tuple[float, int]:
         problem, (flight, _) = self._problem, self.holders[slot]
-        left = problem.limits[flight] - problem.times[slot] - problem.detour(flight, slot)
+        left = (
+            problem.limits_of(problem.carrier_of[flight])[flight] - problem.times[slot] - problem.detour(flight, slot)
+        )
         return min(max(left, 0), 60 * MAX_MINUTES), slot
 
     def add(self, ends: Iterable[int] = (), donors: Iterable[int] = ()) -> bool:
         """Carries out the chain that adds the least delay, of those that end at these free slots or these carriers."""
         problem, slot_of, spare, movable = self._problem, self._slot_of, self.spare, self._movable
-        times, carrier_of, tree = problem.times, problem.carrier_of, problem.option_tree
+        times, carrier_of, tree, ways = problem.times, problem.carrier_of, problem.option_tree, problem.ways
         heap: list[_Link] = [(0, 0, slot, NOWHERE, NOWHERE) for slot in ends]
         heapify(heap)
         links: dict[int, _Link] = {}
         delays: dict[int, float] = {}
         seen_from: dict[int, float] = {}
-        reached: dict[int, float] = {}
+        reached: dict[int, float] = dict.fromkeys(donors, 0)
+        unasked = deque((donor, 0, 0, NOWHERE) for donor in reached)
 
         def give_up(carrier: int, turn: int, length: int, next_slot: int) -> None:
-            if turn < len(losses := self._losses[carrier]):
+            if turn < len(losses := self._losses_of(carrier)):
                 heappush(heap, (reached[carrier] + losses[turn][0], length, losses[turn][1], next_slot, turn))
 
-        for donor in donors:
-            reached[donor] = 0
-            give_up(donor, 0, 0, NOWHERE)
-        while heap:
+        while heap or unasked:
+            if unasked and not (heap and heap[0][0] <= reached[unasked[0][0]]):
+                give_up(*unasked.popleft())
+                continue
             delay, length, slot, next_slot, turn = link = heappop(heap)
             if turn != NOWHERE:
                 give_up(carrier_of[self.holders[slot][0]], turn + 1, length, next_slot)
@@ -97,25 +105,25 @@ class _Chains:
                 continue
             links[slot], time = link, times[slot]
             for node in self._nodes(slot):
-                # A slot that was reached sooner, and is no later for its delay, gave these flights better moves.
+                # A slot that was reached sooner, and is no later for its delay, gave all of these better moves.
                 if seen_from.get(node, inf) <= delay + time:
-                    continue
+                    break
                 seen_from[node] = delay + time
-                for option in tree[node]:
-                    if (held := slot_of[option[2]]) is not None:
+                for _, _, flight, _, _, _ in tree[node]:
+                    if (held := slot_of[flight]) is not None:
                         later = time - times[held]
-                        if option[2] in problem.ways:
-                            later += problem.detour(option[2], slot) - problem.detour(option[2], held)
-                        moved = delay + max(later, 0)
-                        if held in movable and moved < delays.get(held, inf):
+                        if flight in ways:
+                            later += problem.detour(flight, slot) - problem.detour(flight, held)
+                        moved = delay + later if later > 0 else delay
+                        if moved < delays.get(held, inf) and held in movable:
                             delays[held] = moved
                             heappush(heap, (moved, length + 1, held, slot, NOWHERE))
-                    elif spare[carrier := carrier_of[option[2]]] < 0:
+                    elif spare[carrier := carrier_of[flight]] < 0:
                         self._carry_out(slot, links)
                         return True
                     elif carrier not in reached:
                         reached[carrier] = delay
-                        give_up(carrier, 0, length + 1, slot)
+                        unasked.append((carrier, 0, length + 1, slot))
         self._unreachable.update(links)  # No later chain brings them into reach.
         return False
 
@@ -135,7 +143,8 @@ class _Chains:
             self.holders[slot], self._slot_of[flight] = (flight, phase), slot
             self._movable.add(slot)
             self.spare[carrier_of[flight]] += 1
-            insort(self._losses[carrier_of[flight]], self._loss(slot))
+            if (losses := self._losses.get(carrier_of[flight])) is not None:
+                insort(losses, self._loss(slot))
             if left and next_slot != NOWHERE:
                 flight, phase = left
                 if turn != NOWHERE:
@@ -144,7 +153,8 @@ class _Chains:
 
     def _empty(self, slot: int) -> tuple[int, Phase]:
         carrier = self._problem.carrier_of[self.holders[slot][0]]
-        del self._losses[carrier][bisect_left(self._losses[carrier], self._loss(slot))]
+        if (losses := self._losses.get(carrier)) is not None:
+            del losses[bisect_left(losses, self._loss(slot))]
         self.spare[carrier] -= 1
         self._slot_of[self.holders[slot][0]] = None
         return self.holders.pop(slot)

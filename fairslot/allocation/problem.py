@@ -15,7 +15,7 @@ from fairslot.allocation.intervals import AcceptedInterval, accepted_intervals
 from fairslot.allocation.routes import Route, Way, filed_fca, filed_route, max_delay, way_to, ways
 from fairslot.allocation.shares import pra_shares
 from fairslot.allocation.slots import FreeSlots, slot_names, slot_times, slot_timestamps
-from fairslot_schemas import FlightRoutes, Scenario, Shares
+from fairslot_schemas import FlightRoutes, Preferences, Scenario, Shares
 from fairslot_schemas.allocation import Phase
 
 Option = tuple[float, float, int, int, float, float]
@@ -32,6 +32,7 @@ class Problem:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario, self.several = scenario, bool(scenario.fcas)
         self.flights = tuple(sorted(scenario.covered, key=attrgetter("id")))
+        self._limits: dict[int, dict[int, float]] = {}
         self.times: list[float] = []
         self.spans: dict[str, range] = {}
         """The slots of each FCA."""
@@ -202,9 +203,9 @@ class Problem:
         """
         options, times = [], self.times
         bounds = {fca: (span.start, span.stop) for fca, span in self.spans.items()}
-        for numbers, intervals in self.intervals():
+        for carrier, numbers in enumerate(self.fleets):
             by_first = defaultdict(list)
-            for name, earliest, latest, rank, tie, slope, deadline, fca in intervals:
+            for name, earliest, latest, rank, tie, slope, deadline, fca in self._intervals(carrier):
                 low, high = bounds[fca]
                 first, last = bisect_left(times, earliest, low, high), bisect_right(times, latest, low, high) - 1
                 if first <= last:
@@ -212,27 +213,37 @@ class Problem:
             options.append({first: tuple(sorted(queue)) for first, queue in by_first.items()})
         return options
 
-    def intervals(self) -> Iterator[tuple[dict[str, int], Iterator[AcceptedInterval]]]:
-        """For each carrier, the numbers of its contenders by id, and what they accept."""
+    @cached_property
+    def fleets(self) -> list[dict[str, int]]:
+        """For each carrier, the numbers of its contenders by id."""
         fleets: list[dict[str, int]] = [{} for _ in self.carriers]
         for number in self.contenders:
             fleets[self.carrier_of[number]][self.ids[number]] = number
-        known = {self.ids[number]: own for number, own in self.ways.items()}
-        for code, numbers in zip(self.carriers, fleets, strict=True):
-            fleet = {name: self.flights[number] for name, number in numbers.items()}
-            yield numbers, accepted_intervals(fleet, self.scenario.preferences.get(code), self.several, known)
+        return fleets
 
-    @cached_property
-    def limits(self) -> list[float]:
-        """For each contender, the latest time that it accepts, which may be past the last slot, and with no detour."""
-        limits = [-inf] * len(self.flights)
-        for numbers, intervals in self.intervals():
-            for interval in intervals:
-                number = numbers[interval[0]]
-                limits[number] = max(limits[number], interval[2])
-        for number in self.ways:
-            limits[number] = self.entries[number] + 60 * max_delay(self.flights[number], self._routes[self.ids[number]])
-        return limits
+    def _intervals(self, carrier: int) -> Iterator[AcceptedInterval]:
+        numbers, given = self.fleets[carrier], self.scenario.preferences.get(self.carriers[carrier])
+        known = (
+            {name: self.ways[number] for name, number in numbers.items() if number in self.ways} if self.ways else None
+        )
+        return accepted_intervals({name: self.flights[n] for name, n in numbers.items()}, given, self.several, known)
+
+    def limits_of(self, carrier: int) -> dict[int, float]:
+        """For each of its contenders, the latest time that it accepts with no detour, even past the last slot."""
+        if carrier not in self._limits:
+            numbers, given = (
+                self.fleets[carrier],
+                self.scenario.preferences.get(self.carriers[carrier]) or Preferences(),
+            )
+            named: dict[int, float] = {}
+            for entry in given.ranking:
+                if (number := numbers.get(entry.flight)) is not None:
+                    named[number] = max(named.get(number, -inf), entry.last.timestamp() if entry.last else inf)
+            for cost in given.priced:
+                if (number := numbers.get(cost.flight)) is not None:
+                    named[number] = self.entries[number] + 60 * max_delay(self.flights[number], cost)
+            self._limits[carrier] = dict.fromkeys(numbers.values(), inf) | named
+        return self._limits[carrier]
 
     @cached_property
     def options_by_slot(self) -> tuple[list[tuple[int, ...]], list[tuple[Option, ...]]]:
@@ -250,10 +261,10 @@ class Problem:
         return ended[:-1], beginning
 
     @cached_property
-    def option_tree(self) -> list[tuple[Option, ...]]:
+    def option_tree(self) -> list[list[Option]]:
         """A segment tree: the options that cover slot s are in node s + the number of slots, and in its halvings."""
         count = len(self.times)
-        nodes: dict[int, list[Option]] = defaultdict(list)
+        nodes: list[list[Option]] = [[] for _ in range(2 * count)]
         for by_first in self.options:
             for first, queue in by_first.items():
                 for option in queue:
@@ -264,7 +275,7 @@ class Problem:
                         if high & 1:
                             nodes[high - 1].append(option)
                         low, high = (low + 1) >> 1, high >> 1
-        return [tuple(nodes.pop(node, ())) for node in range(2 * count)]
+        return nodes
 
     @cached_property
     def stretches(self) -> list[tuple[tuple[int, int], ...]]:

@@ -58,7 +58,10 @@ def _schedule_order_serves_all(problem: Problem) -> bool:
     queue = waits[len(waits) * 3 // 4] / 60
     if queue < SHORT_QUEUE_MINUTES or (queue > LONG_QUEUE_MINUTES and _most_costs_are_straight(problem)):
         return False
-    return sum(time <= problem.limits[flight] for flight, time in times.items()) >= NEARLY_ALL * count
+    return (
+        sum(time <= problem.limits_of(problem.carrier_of[flight])[flight] for flight, time in times.items())
+        >= NEARLY_ALL * count
+    )
 
 
 def _most_costs_are_straight(problem: Problem) -> bool:
