@@ -29,7 +29,7 @@ def meet_floors(placements: Placements) -> None:
     """Chains that end at a free slot come first, and then those that end at a carrier above its floor."""
     problem, before = placements.problem, placements.standard_slots
     floors = [int(quota) for quota in placements.quotas or snapped(problem.shares)]
-    fleets = (len(problem.fleets[carrier]) - sold for carrier, sold in enumerate(placements.premium_slots))
+    fleets = (problem.fleet_sizes[carrier] - sold for carrier, sold in enumerate(placements.premium_slots))
     wanted = sum(max(min(floor, fleet) - held, 0) for floor, fleet, held in zip(floors, fleets, before, strict=True))
     if not wanted:
         return

@@ -5,7 +5,7 @@ from functools import lru_cache
 from math import inf
 
 from fairslot.allocation.costs import GRACE_MINUTES, cost_per_minute, pieces
-from fairslot.allocation.routes import Way, filed_fca, max_delay, ways
+from fairslot.allocation.routes import Way, filed_fca, in_seconds, max_delay, ways
 from fairslot_schemas import Flight, FlightCost, FlightRoutes, Preferences
 
 AcceptedInterval = tuple[str, float, float, float, float, float, float, str]
@@ -90,8 +90,8 @@ def _parts(flight: Flight, cost: FlightCost | FlightRoutes) -> Iterator[tuple[fl
 
 @lru_cache(maxsize=1_024)
 def _seconds_allowed(max_delay: float) -> tuple[float, float]:
-    """In all, and past the grace period. Cached, as rounding to six places is slow and limits repeat."""
-    limit = round(max_delay * 60, 6)
+    """In all, and past the grace period."""
+    limit = in_seconds(max_delay)
     return limit, max(limit - _GRACE, 0)
 
 

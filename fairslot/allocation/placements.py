@@ -70,7 +70,7 @@ class Placements:
         return premium + self.standard_slots[carrier] * self.standard_price
 
     def why_no_pair(self, carrier: int) -> str:
-        if self.premium_slots[carrier] + self.standard_slots[carrier] == len(self.problem.fleets[carrier]):
+        if self.premium_slots[carrier] + self.standard_slots[carrier] == self.problem.fleet_sizes[carrier]:
             return "it had no flight left to place"
         return "no free slot was left that its waiting flights accept"
 

@@ -12,7 +12,7 @@ from fairslot.negotiation.method_terms import methods_in_use
 from fairslot.negotiation.seeds import reveal
 from fairslot.negotiation.snapshot import Snapshot
 from fairslot.negotiation.state import AllocationInForce, Negotiation
-from fairslot_schemas import Assignment, Preferences
+from fairslot_schemas import Assignment, Flight, Preferences
 from fairslot_schemas.positions import Change, LiveAllocation, OpenSlot, Position, Reason
 from fairslot_schemas.views import FlightStatus, FlownRoute, ProgramStatus, SlotStatus
 
@@ -21,9 +21,15 @@ def commitment(state: Negotiation) -> str | None:
     return reveal(state.program.secret).commitment if state.program else None
 
 
+def _covered(state: Negotiation) -> dict[str, Flight]:
+    """The program's flights; all that are listed, while there is no program."""
+    in_force, plan = state.in_force, state.demand.plan
+    return in_force.flights if in_force else state.listed(plan) if plan else state.demand.flights
+
+
 def status(state: Negotiation, viewer: str | None = None) -> ProgramStatus:
     demand, program, in_force = state.demand, state.program, state.in_force
-    flights = in_force.flights if in_force else state.listed(demand.plan) if demand.plan else demand.flights
+    flights = _covered(state)
     waiting = program.deadline.deadline if program and program.deadline else None
     return ProgramStatus(
         fca=demand.fca,
@@ -192,8 +198,7 @@ def flown_routes(state: Negotiation) -> dict[str, FlownRoute]:
 
 def outside(state: Negotiation, carrier: str | None = None) -> list[FlightStatus]:
     """The listed flights that `flights` leaves out, as the program does not cover them."""
-    in_force, plan = state.in_force, state.demand.plan
-    covered = in_force.flights if in_force else state.listed(plan) if plan else state.demand.flights
+    covered = _covered(state)
     return [
         FlightStatus(flight=flight, status="cancelled" if flight.cancelled else "listed")
         for flight in sorted(state.demand.flights.values(), key=lambda flight: (flight.entry, flight.id))
@@ -203,8 +208,7 @@ def outside(state: Negotiation, carrier: str | None = None) -> list[FlightStatus
 
 def flights(state: Negotiation, carrier: str | None = None) -> list[FlightStatus]:
     """The program's flights in order of entry; all that are listed, while there is no program."""
-    in_force, plan = state.in_force, state.demand.plan
-    listed = in_force.flights if in_force else state.listed(plan) if plan else state.demand.flights
+    in_force, listed = state.in_force, _covered(state)
     snapshot = Snapshot(in_force, state.now) if in_force else None
     given = (
         {each.flight: each for each in _assignments(in_force, [carrier] if carrier else in_force.accounts)}

@@ -23,7 +23,7 @@ from fairslot.pipeline.dead_letters import read_dead_letters
 from fairslot.pipeline.messages import to_adl
 from fairslot.pipeline.patience import KAFKA_SECONDS
 from fairslot_preference_collector.context import Ask, Caller, Fca, Here, State, manager_only, require_true_flags
-from fairslot_schemas import Allocation, FlightList, Preferences, log, topics
+from fairslot_schemas import Allocation, FlightList, log, topics
 from fairslot_schemas.positions import LiveAllocation, Record, Revision
 from fairslot_schemas.requests import Deadline, DraftPlan, Plan, Trigger
 from fairslot_schemas.views import DeadLetter, MethodInfo, Preview, ProgramStatus, SlotStatus
@@ -112,16 +112,13 @@ def under_rbs(state: State) -> Allocation:
 
 
 @router.get("/programs/{fca}/methods")
-async def list_methods(fca: Fca, state: State, here: Here) -> list[MethodInfo]:
+async def list_methods(fca: Fca, here: Here) -> list[MethodInfo]:
     """The methods that a trigger may name, the default first, each with any caution for this program."""
-    carriers = {flight.carrier for flight in state.demand.flights.values()}
-    submitted = await here.gateway.programs.views(fca, [("preferences", code) for code in carriers])
-    preferences = {code: given for (_, code), given in submitted.items()}
-    return await here.compute(_methods, state, preferences)
+    return await here.compute(_methods, await here.gateway.programs.private_state(fca))
 
 
-def _methods(state: Negotiation, preferences: dict[str, Preferences]) -> list[MethodInfo]:
-    plan = state.demand.plan
+def _methods(state: Negotiation) -> list[MethodInfo]:
+    plan, preferences = state.demand.plan, state.program.preferences if state.program else {}
     problem = plan and Problem(scenario(state.demand.fca, state.listed(plan).values(), plan, preferences))
     return [
         MethodInfo(
