@@ -63,6 +63,7 @@ class Broker:
             for client in (broker._admin, broker._producer, broker._watcher):
                 await client.start()
             await (broker._prepare() if to_serve else broker._find())
+            await broker.require_same_cluster()
             broker._exits = exits.pop_all()
         return broker
 
@@ -228,6 +229,11 @@ class Broker:
         """Whether another cluster now answers in this one's place."""
         metadata = await self._admin._send_request(MetadataRequest([]))
         return bool(metadata.cluster_id != self.cluster_id)
+
+    async def require_same_cluster(self) -> None:
+        """aiokafka retries in silence, so what one cluster began to answer, its replacement may have finished."""
+        if await self.is_replaced():
+            raise errors.KafkaConnectionError("the cluster was replaced while fairslot was connecting to it")
 
     async def has_moved(self) -> bool:
         """Whether the settings now lead to other brokers. aiokafka only ever tries those that it knows."""

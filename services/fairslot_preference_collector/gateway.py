@@ -50,6 +50,7 @@ class Gateway:
             # Redis may hold a snapshot from before we began, so no view is served that lacks part of the log so far.
             for partition, end in enumerate(await broker.end_offsets(topics.PROGRAM_LOG)):
                 store.raise_floor(ALLOCATOR, partition, end)
+            await broker.require_same_cluster()
             yield cls(broker, store)
 
     async def watch(self) -> str:

@@ -9,17 +9,19 @@ from contextlib import AsyncExitStack, aclosing, asynccontextmanager, suppress
 from datetime import timedelta
 from functools import partial
 from types import SimpleNamespace
+from unittest.mock import AsyncMock
 
 import pytest
 import pytest_asyncio
 from aiokafka import TopicPartition
 from aiokafka.admin import NewTopic, RecordsToDelete
 from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
+from aiokafka.errors import KafkaConnectionError
 from pydantic import SecretStr
 from redis.asyncio import Redis
 
 from fairslot.client import Carrier, RefusedError
-from fairslot.pipeline import tokens
+from fairslot.pipeline import broker, tokens
 from fairslot.pipeline.store import ALLOCATOR, FAIR_SHARE
 from fairslot.stack import servers
 from fairslot.stack.data_folder import Memory
@@ -146,6 +148,13 @@ async def test_a_draw_at_which_the_first_release_was_stuck_goes_through_and_veri
     assert await asyncio.to_thread(verified, live, tmp_path)
 
 
+async def test_a_cluster_that_is_replaced_in_mid_connection_is_not_taken_for_the_old_one(hosted, monkeypatch):
+    _, addresses = await broker.locate(hosted.settings)
+    monkeypatch.setattr(broker, "locate", AsyncMock(return_value=(Memory().cluster_id, addresses)))
+    with pytest.raises(KafkaConnectionError, match="replaced"):
+        await broker.Broker.connect(hosted.settings)
+
+
 async def test_a_session_timeout_under_the_brokers_minimum_is_refused_at_the_start(hosted):
     assert "FAIRSLOT_SESSION_TIMEOUT" in await hosted.refusal(FAIR_SHARE, session_timeout=1)
 
@@ -198,7 +207,8 @@ async def forwarding(port, target):
 
     async def serve(reader, writer):
         back, forth = await asyncio.open_connection("127.0.0.1", target)
-        await asyncio.gather(copy(reader, forth), copy(back, writer))
+        with suppress(asyncio.CancelledError):  # Which asyncio would log, burying a failure's report.
+            await asyncio.gather(copy(reader, forth), copy(back, writer))
 
     async with await asyncio.start_server(serve, "127.0.0.1", port):
         yield
