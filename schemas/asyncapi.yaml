@@ -504,6 +504,37 @@ channels:
             key:
               type: string
               description: The FCA's name.
+      offer-accepted:
+        headers:
+          type: object
+          properties:
+            ce_specversion:
+              type: string
+              const: '1.0'
+            ce_source:
+              type: string
+              const: fairslot
+            ce_type:
+              type: string
+              const: fairslot.offer-accepted.v1
+            ce_id:
+              type: string
+              description: The same for an event that is sent again.
+            ce_subject:
+              type: string
+          required:
+          - ce_specversion
+          - ce_source
+          - ce_type
+          - ce_id
+          - ce_subject
+        payload:
+          $ref: '#/components/schemas/OfferAccepted'
+        bindings:
+          kafka:
+            key:
+              type: string
+              description: The FCA's name.
       offer-retracted:
         headers:
           type: object
@@ -743,6 +774,40 @@ operations:
       $ref: '#/channels/dead-letters'
 components:
   schemas:
+    Acceptance:
+      additionalProperties: false
+      description: Complete a posted offer, by swapping two slots with its maker.
+      properties:
+        revision:
+          anyOf:
+          - minimum: 0
+            type: integer
+          - type: 'null'
+          default: null
+          description: The revision of the position that this was decided on. If that has changed since, the answer is 409.
+        offer:
+          maxLength: 100
+          minLength: 1
+          pattern: ^[^\x00-\x1f\x7f]+$
+          type: string
+        later:
+          description: The flight that moves down, into the slot that the offer `leaves`.
+          maxLength: 100
+          minLength: 1
+          pattern: ^[^\x00-\x1f\x7f]+$
+          type: string
+        earlier:
+          description: The flight that moves up, into the slot that the offer `gives`.
+          maxLength: 100
+          minLength: 1
+          pattern: ^[^\x00-\x1f\x7f]+$
+          type: string
+      required:
+      - offer
+      - later
+      - earlier
+      title: Acceptance
+      type: object
     Account:
       description: What a carrier is owed and what it holds.
       properties:
@@ -1787,10 +1852,59 @@ components:
           $ref: '#/components/schemas/Later'
         earlier:
           $ref: '#/components/schemas/Earlier'
+        post:
+          default: false
+          description: Show it to the carriers that could complete it, as slot times with no carrier, flight or cost.
+          type: boolean
       required:
       - later
       - earlier
       title: Offer
+      type: object
+    OfferAccepted:
+      properties:
+        version:
+          default: 2
+          description: Names the rules that decide this event, so that an old log gives today what it gave then.
+          enum:
+          - 1
+          - 2
+          type: integer
+        id:
+          description: The same for an event that is sent again, which then changes nothing.
+          type: string
+        fca:
+          type: string
+        record_bytes:
+          default: 67108864
+          description: The largest record that the broker took when this was written. The limits on a program follow from
+            it.
+          type: integer
+        at:
+          description: When the request arrived, by the wall clock.
+          format: date-time
+          type: string
+        carrier:
+          type: string
+        token:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The id of the token that it came with. An event of version 1 has none.
+        type:
+          const: offer-accepted
+          default: offer-accepted
+          type: string
+        request:
+          $ref: '#/components/schemas/Acceptance'
+      required:
+      - id
+      - fca
+      - at
+      - carrier
+      - request
+      title: OfferAccepted
       type: object
     OfferRetracted:
       properties:
@@ -1847,6 +1961,9 @@ components:
           $ref: '#/components/schemas/Later'
         earlier:
           $ref: '#/components/schemas/Earlier'
+        posted:
+          default: false
+          type: boolean
       required:
       - id
       - carrier

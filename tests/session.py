@@ -76,12 +76,16 @@ class Session:
         moves = [{"flight": flight, "slot_name": name} for flight, name in moves.items()]
         return self.send(log.SubstitutionSubmitted, carrier=carrier, request={"moves": moves} | fields)
 
-    def offer(self, later, until, earlier, by=None):
+    def offer(self, later, until, earlier, by=None, **fields):
         request = {
             "later": {"flight": later, "latest": at(until)},
             "earlier": {"flight": earlier, "latest": None if by is None else at(by)},
         }
-        return self.send(log.TradeOffered, carrier=later[0], request=request)
+        return self.send(log.TradeOffered, carrier=later[0], request=request | fields)
+
+    def accept(self, offer, later, earlier):
+        request = {"offer": offer, "later": later, "earlier": earlier}
+        return self.send(log.OfferAccepted, carrier=later[0], request=request)
 
     def position(self, carrier):
         return views.positions(self.state, [carrier])[0]

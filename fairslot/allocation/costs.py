@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from fairslot.allocation.routes import max_delay
-from fairslot_schemas import Flight, FlightCost, FlightRoutes
+from fairslot_schemas import Assignment, Flight, FlightCost, FlightRoutes
 
 GRACE_MINUTES = 15
 
@@ -38,3 +38,12 @@ def delay_cost(flight: Flight, cost: FlightCost | FlightRoutes, delay: float | N
     minutes = max(limit if delay is None else min(delay, limit), 0)
     start, _, level, slope = next(piece for piece in pieces(flight, cost) if minutes <= piece[1])
     return level + slope * (minutes - start)
+
+
+def adjusted_delay(given: Assignment | None, cost: FlightCost | FlightRoutes) -> float | None:
+    """The ground delay, plus what the flight's route costs above its cheapest through any FCA."""
+    if given is None or isinstance(cost, FlightCost):
+        return given.delay if given else None
+    through = {option.route: option.relative_cost for option in cost.options if not option.avoids_fca}
+    cheapest = min(through.values(), default=0)
+    return given.delay + through.get(given.route or "", cheapest) - cheapest

@@ -10,7 +10,8 @@ from fairslot.client.streams import over_http, over_kafka
 from fairslot_schemas import Preferences
 from fairslot_schemas.audit import Transcript
 from fairslot_schemas.positions import Position
-from fairslot_schemas.views import Odds, Receipt
+from fairslot_schemas.requests import Trial
+from fairslot_schemas.views import Costs, Deal, Odds, Receipt
 
 
 class Carrier(Connection):
@@ -89,11 +90,28 @@ class Carrier(Connection):
         earlier: str,
         by: datetime | None = None,
         not_before: datetime | None = None,
+        post: bool = False,
         revision: int | None = None,
     ) -> Position:
-        """Flight `later` may move down as far as `until`, if flight `earlier` moves up, to `by` or better."""
-        up = {"flight": earlier, "latest": by, "earliest": not_before}
-        return await self._act(fca, "offers", revision, later={"flight": later, "latest": until}, earlier=up)
+        """Flight `later` may move down as far as `until`, if flight `earlier` moves up, to `by` or better.
+
+        With `post`, the carriers that could complete it see its times on the market.
+        """
+        down, up = {"flight": later, "latest": until}, {"flight": earlier, "latest": by, "earliest": not_before}
+        # A server of the first release refuses a field that it does not know.
+        return await self._act(fca, "offers", revision, later=down, earlier=up, **({"post": True} if post else {}))
+
+    async def market(self, fca: str) -> list[Deal]:
+        """The posted offers that the carrier could complete, the best first by its submitted costs."""
+        return await self._ask(list[Deal], "GET", f"{program(fca)}/market")
+
+    async def accept(self, fca: str, offer: str, *, later: str, earlier: str, revision: int | None = None) -> Position:
+        """Completes a posted offer with these two flights, which a `Deal` suggests."""
+        return await self._act(fca, "acceptances", revision, offer=offer, later=later, earlier=earlier)
+
+    async def costs(self, fca: str, trial: Trial | None = None) -> Costs:
+        """What the carrier's flights cost it now, and what the trial's moves would save."""
+        return await self._ask(Costs, "POST", f"{program(fca)}/trials", trial or Trial())
 
     async def retract(self, fca: str, offer: str) -> Position:
         return await self._ask(Position, "DELETE", f"{program(fca)}/offers/{segment(offer)}")

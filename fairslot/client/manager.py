@@ -7,7 +7,7 @@ from fairslot.client.connection import Connection, program, segment
 from fairslot.errors import InputError
 from fairslot_schemas import Allocation, FlightList
 from fairslot_schemas.allocation import DEFAULT_METHOD, Method
-from fairslot_schemas.positions import LiveAllocation, Record, Revision
+from fairslot_schemas.positions import LiveAllocation, OpenOffer, Record, Revision
 from fairslot_schemas.requests import DraftPlan, Plan, Trigger
 from fairslot_schemas.views import DeadLetter, MethodInfo, Preview, ProgramStatus, SlotStatus, Token
 
@@ -97,6 +97,10 @@ class Manager(Connection):
 
     async def slots(self, fca: str) -> list[SlotStatus]:
         return await self._ask(list[SlotStatus], "GET", f"{program(fca)}/slots")
+
+    async def offers(self, fca: str) -> list[OpenOffer]:
+        """Every carrier's, posted or not."""
+        return await self._ask(list[OpenOffer], "GET", f"{program(fca)}/offers")
 
     async def under_rbs(self, fca: str) -> Allocation:
         return await self._ask(Allocation, "GET", f"{program(fca)}/rbs")

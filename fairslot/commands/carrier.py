@@ -11,13 +11,14 @@ from fairslot.commands._signals import exit_on_signals
 from fairslot.commands.audit import Receipts, Strict
 from fairslot.errors import InputError
 from fairslot.files.json_file import is_json, read_json
-from fairslot.files.report import naming
+from fairslot.files.report import naming, quote
 from fairslot.files.source import open_source
 from fairslot.formats.preferences import parse_preferences
 from fairslot_schemas import Preferences
 from fairslot_schemas.audit import Audit, KeptReceipt
 from fairslot_schemas.positions import Position
 from fairslot_schemas.preferences import Policy
+from fairslot_schemas.views import PostedSlot
 
 if TYPE_CHECKING:
     from fairslot.client import Carrier
@@ -30,6 +31,7 @@ Draft = Annotated[
 ]
 FlightId = Annotated[str, typer.Argument(metavar="FLIGHT")]
 SlotName = Annotated[str, typer.Argument(metavar="SLOT", help="Like OHIO.181807A.")]
+OfferId = Annotated[str, typer.Argument(help="The offer's id.")]
 HoldSlot = Annotated[bool, typer.Option("--hold-slot", help="Keep its slot out of compression.")]
 Revision = Annotated[int | None, typer.Option(min=0, help="Refuse, if the position has changed since this revision.")]
 
@@ -190,6 +192,7 @@ def offer(
     until: Annotated[str, typer.Option(metavar="TIME", help="How late, like 19:30.")],
     earlier: Annotated[str, typer.Option(metavar="FLIGHT", help="The flight that must move earlier.")],
     by: Annotated[str | None, typer.Option(metavar="TIME", help="To this time or before. By default, at all.")] = None,
+    post: Annotated[bool, typer.Option("--post", help="Show its times to the carriers that could accept.")] = False,
     revision: Revision = None,
     *,
     api: Api,
@@ -199,14 +202,57 @@ def offer(
     async def make(carrier: "Carrier") -> Position:
         status = await carrier.status(fca)
         down, up = time_in(status, "--until", until), time_in(status, "--by", by) if by else None
-        return await carrier.offer(fca, later=later, until=down, earlier=earlier, by=up, revision=revision)
+        return await carrier.offer(fca, later=later, until=down, earlier=earlier, by=up, post=post, revision=revision)
 
     api.show(api.as_carrier(make))
 
 
 @actions.command()
 @with_api
-def retract(fca: FcaName, offer: Annotated[str, typer.Argument(help="The offer's id.")], *, api: Api) -> None:
+def market(fca: FcaName, *, api: Api) -> None:
+    """List the posted offers that the carrier could complete, with what each would save it."""
+    deals = api.as_carrier(lambda carrier: carrier.market(fca))
+    if api.as_json:
+        return print_json(deals)
+    if not deals:
+        return stdout.print("No posted offer is one that this carrier could complete.")
+
+    def when(side: PostedSlot) -> str:
+        return f"{side.slot:%H:%M:%S} {side.fca or ''}".strip()
+
+    return print_table(
+        "Posted offers, the best first",
+        ("offer", "moves up", "to", "moves down", "to", "saves"),
+        ((each.offer, each.earlier, when(each.gives), each.later, when(each.leaves), each.saving) for each in deals),
+    )
+
+
+@actions.command()
+@with_api
+def accept(
+    fca: FcaName,
+    offer: OfferId,
+    later: Annotated[str | None, typer.Option(metavar="FLIGHT", help="Moves down. By default, the market's.")] = None,
+    earlier: Annotated[str | None, typer.Option(metavar="FLIGHT", help="Moves up. By default, the market's.")] = None,
+    revision: Revision = None,
+    *,
+    api: Api,
+) -> None:
+    """Complete a posted offer."""
+
+    async def take(carrier: "Carrier") -> Position:
+        deal = next((each for each in await carrier.market(fca) if each.offer == offer), None)
+        if deal is None:
+            raise InputError(f"offer {quote(offer)} is not one that `fairslot carrier market` shows this carrier")
+        down, up = later or deal.later, earlier or deal.earlier
+        return await carrier.accept(fca, offer, later=down, earlier=up, revision=revision)
+
+    api.show(api.as_carrier(take))
+
+
+@actions.command()
+@with_api
+def retract(fca: FcaName, offer: OfferId, *, api: Api) -> None:
     """Take an offer back."""
     api.show(api.as_carrier(lambda carrier: carrier.retract(fca, offer)))
 

@@ -9,6 +9,7 @@ from fairslot.negotiation.demand import Demand, amends, misfit, observe, receive
 from fairslot.negotiation.drawing import first_draw, redraw
 from fairslot.negotiation.limits import limits_of
 from fairslot.negotiation.list_changes import follow
+from fairslot.negotiation.market import accept_offer
 from fairslot.negotiation.method_terms import DrawTerms, FailedDrawError, logged_method
 from fairslot.negotiation.outcome import Outcome, affected, changes
 from fairslot.negotiation.revision import revise
@@ -243,6 +244,9 @@ def _act(outcome: Outcome, event: log.PositionRequest) -> None:
             substitute(working, carrier, event.request)
         case log.TradeOffered():
             make_offer(working, carrier, event.id[:12], event.request)
+        case log.OfferAccepted():
+            reason = "trade"
+            accept_offer(working, Snapshot(working.in_force, state.now), carrier, event.request)
         case log.OfferRetracted():
             retract_offer(working, carrier, event.offer)
     _commit(outcome, event, reason, working)

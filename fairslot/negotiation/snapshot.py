@@ -34,7 +34,7 @@ class Snapshot:
     def earliest(self, flight: str) -> datetime:
         """The earliest slot that the flight can still make on its filed route: it cannot depart in the past."""
         listed = self.flights[flight]
-        return listed.ready if listed.exempt else max(listed.ready, self.now + _time_to_fca(listed))
+        return listed.ready if listed.exempt else max(listed.ready, self.now + time_to_fca(listed))
 
     def is_late(self, flight: str) -> bool:
         """Whether it cannot make its slot, as it is delayed, or is now filed through another FCA."""
@@ -48,7 +48,7 @@ class Snapshot:
         if flight in self.departed:
             return True
         slot = self.slot_of(flight)
-        on_its_way = slot is not None and _as_filed(slot) - self.now <= within + _time_to_fca(self.flights[flight])
+        on_its_way = slot is not None and _as_filed(slot) - self.now <= within + time_to_fca(self.flights[flight])
         return on_its_way and not self.is_late(flight)
 
     def is_frozen(self, flight: str) -> bool:
@@ -62,7 +62,7 @@ class Snapshot:
         return list(filter(self.is_waiting, self.flights))
 
 
-def _time_to_fca(flight: Flight) -> timedelta:
+def time_to_fca(flight: Flight) -> timedelta:
     return max(flight.entry - flight.departure, NO_TIME) if flight.departure else NO_TIME
 
 

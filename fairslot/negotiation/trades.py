@@ -8,9 +8,10 @@ from itertools import islice
 from fairslot.negotiation.filling import fill
 from fairslot.negotiation.sharing import differing
 from fairslot.negotiation.snapshot import Snapshot
-from fairslot.negotiation.state import AllocationInForce, RefusalError
+from fairslot.negotiation.state import AllocationInForce, Point, RefusalError
 from fairslot.negotiation.substitution import require_movable, require_own
 from fairslot.negotiation.surplus import Surplus, end_surplus_slots
+from fairslot.negotiation.wants import Wants
 from fairslot.negotiation.working_copy import WorkingCopy
 from fairslot_schemas.positions import OpenOffer
 from fairslot_schemas.requests import Offer
@@ -29,27 +30,28 @@ def make_offer(working: WorkingCopy, carrier: str, offer_id: str, offer: Offer) 
     own = [other for other in working.offers if other.carrier == carrier]
     if len(own) >= MOST_OPEN_OFFERS:
         raise RefusalError("conflict", f"a carrier has at most {MOST_OPEN_OFFERS} open offers; retract one first")
-    later_at, earlier_at = (_offered_slot(working, flight, own) for flight in (later.flight, earlier.flight))
+    later_at, earlier_at = (offered_slot(working, flight, own) for flight in (later.flight, earlier.flight))
     if later.latest <= later_at:
         raise RefusalError("invalid", f"later.latest must be after {later.flight!r}'s slot, at {later_at:%H:%M:%S}Z")
     first = max(_earliest(working, earlier.flight), earlier.earliest or working.now)
     if first >= earlier_at or (earlier.latest and earlier.latest < first):
         message = f"flight {earlier.flight!r} cannot move up within those limits: its earliest is {first:%H:%M:%S}Z"
         raise RefusalError("invalid", message)
-    working.offers.append(OpenOffer(id=offer_id, carrier=carrier, later=later, earlier=earlier))
+    working.offers.append(OpenOffer(id=offer_id, carrier=carrier, later=later, earlier=earlier, posted=offer.post))
 
 
-def _earliest(working: WorkingCopy, flight: str) -> datetime:
+def _earliest(wants: Wants, flight: str) -> datetime:
     """By any of its routes."""
-    times = (working.earliest_at(flight, fca) for fca in working.in_force.plan.rates_by_fca)
-    return min(filter(None, times), default=working.earliest(flight))
+    times = (wants.earliest_at(flight, fca) for fca in wants.in_force.plan.rates_by_fca)
+    return min(filter(None, times), default=wants.earliest(flight))
 
 
-def _offered_slot(working: WorkingCopy, flight: str, offers: list[OpenOffer]) -> datetime:
+def offered_slot(working: WorkingCopy, flight: str, offers: list[OpenOffer]) -> datetime:
     require_movable(working, flight)
     for other in offers:
         if flight in _flights(other):
-            raise RefusalError("conflict", f"flight {flight!r} is already in offer {other.id}; retract that first")
+            terms = f"to move {other.later.flight!r} later and {other.earlier.flight!r} earlier"
+            raise RefusalError("conflict", f"flight {flight!r} is already in the offer {terms}; retract that first")
     if (time := working.time_of(flight)) is None:
         raise RefusalError("conflict", f"flight {flight!r} has no slot to trade")
     return time
@@ -89,24 +91,43 @@ def clear_offers(working: WorkingCopy) -> set[str]:
     traded: set[str] = set()
     search = _Search(working)
     while found := search.smallest_trade():
-        offers, places = found
-        held = {flight: working.place_of[flight] for flight in places}
-        ownerships = {flight: working.slots[place].ownership for flight, place in held.items()}
-        for place in held.values():
-            working.put(place, None)
-        for flight, place in places.items():
-            if (ownership := ownerships[flight]) and place != held[flight]:
-                working.move(place, ownership)
-            else:
-                working.put(place, ownership)
-        for offer in offers:
-            working.offers.remove(offer)
-            working.reasons |= dict.fromkeys(_flights(offer), f"offer {offer.id} was cleared")
-            traded.add(offer.carrier)
+        carry_out(working, *found)
+        traded.update(offer.carrier for offer in found[0])
         end_surplus_slots(working)
     if traded and working.rules.free_slots_are_offered:
         fill(working, working.waiting(), "a trade left a slot free for it")
     return traded
+
+
+def carry_out(working: WorkingCopy, offers: list[OpenOffer], places: dict[str, int]) -> None:
+    """Puts each flight in its new place, and ends the offers that this meets."""
+    held = {flight: working.place_of[flight] for flight in places}
+    ownerships = {flight: working.slots[place].ownership for flight, place in held.items()}
+    for place in held.values():
+        working.put(place, None)
+    for flight, place in places.items():
+        if (ownership := ownerships[flight]) and place != held[flight]:
+            working.move(place, ownership)
+        else:
+            working.put(place, ownership)
+    for offer in offers:
+        working.offers.remove(offer)
+        working.reasons |= dict.fromkeys(_flights(offer), f"offer {offer.id} was cleared")
+
+
+def limits(wants: Wants, offer: OpenOffer, flight: str) -> tuple[datetime, datetime]:
+    """The first and the last time at which the offer lets one of its flights have a slot."""
+    current, earliest = wants.slots[wants.place_of[flight]].time, _earliest(wants, flight)
+    if flight == offer.later.flight:
+        return max(earliest, current), offer.later.latest
+    up = offer.earlier
+    return max(earliest, up.earliest or earliest), min(current - current.resolution, up.latest or current)
+
+
+def suits(wants: Wants, flight: str, point: Point) -> bool:
+    """An offer's limits are times, so another FCA's slot must also be one that the carrier accepts."""
+    is_wanted = point[1] == wants.slots[wants.place_of[flight]].fca or wants.standing(flight, point) is not None
+    return is_wanted and wants.can_make(flight, point)
 
 
 def _flights(offer: OpenOffer) -> tuple[str, str]:
@@ -142,25 +163,16 @@ class _Search:
     def _choices_of(self, flight: str) -> list[int]:
         """The offered places within the flight's limits, in the order of the offers, and then two free ones."""
         working, own = self._working, self._working.place_of[flight]
-        offer, current, earliest = self._offer_at[own], working.slots[own].time, _earliest(working, flight)
-        if flight == offer.earlier.flight:
-            first = max(earliest, offer.earlier.earliest or earliest)
-            last = min(current - current.resolution, offer.earlier.latest or current)
-        else:
-            first, last = max(earliest, current), offer.later.latest
+        first, last = limits(working, self._offer_at[own], flight)
 
         def time(place: int) -> datetime:
             return working.slots[place].time
 
-        def suits(place: int) -> bool:
-            """An offer's limits are times, so another FCA's slot must also be one that the carrier accepts."""
-            point = working.slots[place].point
-            is_wanted = point[1] == working.slots[own].fca or working.standing(flight, point) is not None
-            return is_wanted and working.can_make(flight, point)
-
         def within(places: list[int]) -> Iterator[int]:
             found = places[bisect_left(places, first, key=time) : bisect_right(places, last, key=time)]
-            return filter(suits, found) if working.several or working.has_routes(flight) else iter(found)
+            if working.several or working.has_routes(flight):
+                return (place for place in found if suits(working, flight, working.slots[place].point))
+            return iter(found)
 
         return [
             *sorted({*within(self._offered), *within([own])}, key=self._turn_of.__getitem__),

@@ -11,7 +11,7 @@ from fairslot.negotiation.demand import unmetered
 from fairslot.negotiation.method_terms import methods_in_use
 from fairslot.negotiation.seeds import reveal
 from fairslot.negotiation.snapshot import Snapshot
-from fairslot.negotiation.state import AllocationInForce, Negotiation
+from fairslot.negotiation.state import AllocationInForce, Negotiation, Slot
 from fairslot_schemas import Assignment, Flight, Preferences
 from fairslot_schemas.positions import Change, LiveAllocation, OpenSlot, Position, Reason
 from fairslot_schemas.views import FlightStatus, FlownRoute, ProgramStatus, SlotStatus
@@ -72,10 +72,15 @@ def allocation(state: Negotiation, in_force: AllocationInForce) -> LiveAllocatio
 def _assignments(in_force: AllocationInForce, carriers: Iterable[str]) -> list[Assignment]:
     wanted = set(carriers)
     return [
-        assignment(in_force.flights[ownership.flight], slot.time, slot.name, ownership.phase, slot.fca, ownership.route)
+        _assignment(in_force.flights[ownership.flight], slot)
         for slot in in_force.slots
         if (ownership := slot.ownership) and ownership.carrier in wanted and ownership.flight
     ]
+
+
+def _assignment(flight: Flight, slot: Slot) -> Assignment:
+    assert slot.ownership, "a flight is only ever in its carrier's slot"
+    return assignment(flight, slot.time, slot.name, slot.ownership.phase, slot.fca, slot.ownership.route)
 
 
 def part(state: Negotiation, whole: LiveAllocation, carrier: str) -> LiveAllocation:
@@ -208,32 +213,32 @@ def outside(state: Negotiation, carrier: str | None = None) -> list[FlightStatus
 
 def flights(state: Negotiation, carrier: str | None = None) -> list[FlightStatus]:
     """The program's flights in order of entry; all that are listed, while there is no program."""
-    in_force, listed = state.in_force, _covered(state)
-    snapshot = Snapshot(in_force, state.now) if in_force else None
-    given = (
-        {each.flight: each for each in _assignments(in_force, [carrier] if carrier else in_force.accounts)}
-        if in_force
-        else {}
-    )
+    own = (flight for flight in _covered(state).values() if carrier in (None, flight.carrier))
+    return statuses(state, sorted(own, key=lambda flight: (flight.entry, flight.id)))
 
-    def stage(name: str) -> Literal["listed", "assigned", "late", "unassigned", "cancelled", "rerouted"]:
-        if listed[name].cancelled:
-            return state.program.withdrawn.get(name, "cancelled") if state.program else "cancelled"
-        if snapshot is None:
-            return "listed"
-        return "late" if snapshot.is_late(name) else "assigned" if name in given else "unassigned"
 
-    return [
-        FlightStatus(
+def statuses(state: Negotiation, covered: Iterable[Flight]) -> list[FlightStatus]:
+    withdrawn = state.program.withdrawn if state.program else {}
+    snapshot = Snapshot(state.in_force, state.now) if state.in_force else None
+
+    def status(flight: Flight) -> FlightStatus:
+        name, listed = flight.id, state.demand.flights.get(flight.id)
+        given = _assignment(flight, slot) if snapshot and (slot := snapshot.slot_of(name)) else None
+        stage: Literal["listed", "assigned", "late", "unassigned", "cancelled", "rerouted"] = "listed"
+        if flight.cancelled:
+            stage = withdrawn.get(name, "cancelled")
+        elif snapshot:
+            stage = "late" if snapshot.is_late(name) else "assigned" if given else "unassigned"
+        return FlightStatus(
             flight=flight,
-            status=stage(flight.id),
-            frozen=snapshot is not None and snapshot.is_frozen(flight.id),
-            assignment=given.get(flight.id),
-            why=in_force.reasons.get(flight.id) if in_force else None,
+            status=stage,
+            frozen=snapshot is not None and snapshot.is_frozen(name),
+            assignment=given,
+            why=snapshot.in_force.reasons.get(name) if snapshot else None,
+            withdrawn=name in withdrawn and listed is not None and not listed.cancelled,
         )
-        for flight in sorted(listed.values(), key=lambda flight: (flight.entry, flight.id))
-        if carrier in (None, flight.carrier)
-    ]
+
+    return list(map(status, covered))
 
 
 def slots(state: Negotiation) -> list[SlotStatus]:

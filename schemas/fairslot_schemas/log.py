@@ -10,7 +10,7 @@ from pydantic import AwareDatetime, Field, TypeAdapter
 from fairslot_schemas.base import MAX_RECORD_BYTES, Output, added
 from fairslot_schemas.flights import Flight
 from fairslot_schemas.preferences import Preferences
-from fairslot_schemas.requests import Deadline, Hold, Offer, Plan, Substitution, Trigger, Withdrawal
+from fairslot_schemas.requests import Acceptance, Deadline, Hold, Offer, Plan, Substitution, Trigger, Withdrawal
 
 
 class Event(Output):
@@ -144,6 +144,11 @@ class TradeOffered(CarrierEvent):
     request: Offer
 
 
+class OfferAccepted(CarrierEvent):
+    type: Literal["offer-accepted"] = "offer-accepted"
+    request: Acceptance
+
+
 class OfferRetracted(CarrierEvent):
     type: Literal["offer-retracted"] = "offer-retracted"
     offer: str
@@ -172,7 +177,7 @@ class TokensRevoked(Request):
     subject: str
 
 
-PositionRequest = FlightWithdrawn | HoldSet | SubstitutionSubmitted | TradeOffered | OfferRetracted
+PositionRequest = FlightWithdrawn | HoldSet | SubstitutionSubmitted | TradeOffered | OfferAccepted | OfferRetracted
 ProgramEvent = (
     FlightsListed
     | ProgramPlanned

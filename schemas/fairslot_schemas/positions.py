@@ -53,6 +53,7 @@ class OpenOffer(Output):
     carrier: str
     later: Later
     earlier: Earlier
+    posted: bool = added(False)
 
 
 class RevealedSeed(Output):

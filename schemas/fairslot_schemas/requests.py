@@ -5,8 +5,9 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from fairslot_schemas.allocation import DEFAULT_METHOD, Method
-from fairslot_schemas.base import MAX_FLIGHTS, Input, Name, Seed, Time, added
+from fairslot_schemas.base import MAX_FLIGHTS, FcaName, Input, Name, Seed, Time, added
 from fairslot_schemas.flights import require_distinct
+from fairslot_schemas.preferences import Preferences
 from fairslot_schemas.scenario import PremiumPrice, Program
 
 SlotName = Field(min_length=1, max_length=120)
@@ -108,8 +109,46 @@ class Offer(CarrierRequest):
 
     later: Later
     earlier: Earlier
+    post: bool = added(False)
+    """Show it to the carriers that could complete it, as slot times with no carrier, flight or cost."""
 
     @model_validator(mode="after")
     def _names_two_flights(self) -> Self:
         require_distinct([self.later.flight, self.earlier.flight])
+        return self
+
+
+class Acceptance(CarrierRequest):
+    """Complete a posted offer, by swapping two slots with its maker."""
+
+    offer: Name
+    later: Name
+    """The flight that moves down, into the slot that the offer `leaves`."""
+    earlier: Name
+    """The flight that moves up, into the slot that the offer `gives`."""
+
+    @model_validator(mode="after")
+    def _names_two_flights(self) -> Self:
+        require_distinct([self.later, self.earlier])
+        return self
+
+
+class TrialMove(Input):
+    flight: Name
+    slot: Time | None
+    """Any time, whoever has it; or null for no slot."""
+    fca: FcaName | None = None
+    """In a program over several. By default it is that of the flight's slot, or else of its filed route."""
+
+
+class Trial(Input):
+    """Moves to put a price on. Nothing is moved."""
+
+    moves: tuple[TrialMove, ...] = Field(default=(), max_length=MAX_FLIGHTS, fail_fast=True)
+    costs: Preferences | None = None
+    """In place of the carrier's submission."""
+
+    @model_validator(mode="after")
+    def _moves_each_flight_once(self) -> Self:
+        require_distinct(move.flight for move in self.moves)
         return self

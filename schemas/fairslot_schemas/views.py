@@ -123,6 +123,8 @@ class FlightStatus(Output):
     frozen: bool = False
     assignment: Assignment | None = None
     why: str | None = None
+    withdrawn: bool = added(False)
+    """Its carrier took it out, and the flight list does not show it as cancelled."""
 
 
 class SlotStatus(Output):
@@ -154,6 +156,43 @@ class Preview(Output):
     effects: dict[Effect, tuple[str, ...]]
     """The flights that would get another time on the same route, change route, lose their slot, or have one again.
     A first draw is compared with the flights as filed."""
+
+
+class PostedSlot(Output):
+    """One of a posted offer's two slots, and the times that its maker would take in its place."""
+
+    slot: AwareDatetime
+    fca: str | None = None
+    earliest: AwareDatetime | None
+    latest: AwareDatetime | None
+
+
+class Deal(Output):
+    """A posted offer that the carrier could complete, and the two of its flights that would save most by it."""
+
+    offer: str
+    gives: PostedSlot
+    """The maker would give this for a later slot."""
+    leaves: PostedSlot
+    """And would leave this for an earlier one."""
+    earlier: str
+    """The carrier's flight that would move up, into the first."""
+    later: str
+    """The one that would move down, into the second."""
+    saving: float | None
+    """Negative for a loss, and null unless both flights have a cost."""
+
+
+class Costs(Output):
+    """What a carrier's flights cost it as they stand, and what a trial's moves would save."""
+
+    total: float
+    flights: dict[str, float]
+    """Those that have a cost. A ranking gives none."""
+    saving: float | None
+    """Negative for a loss, and null if a flight that moves has no cost, or cannot make its slot."""
+    market: tuple[Deal, ...] = ()
+    """For a trial with no moves: the posted offers, at these costs."""
 
 
 class FlightOdds(Output):

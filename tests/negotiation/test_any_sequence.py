@@ -14,7 +14,9 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, pr
 from fairslot.allocation.slots import times_by_fca
 from fairslot.negotiation import views
 from fairslot.negotiation.state import STATE, RefusalError
+from fairslot.negotiation.trials import appraise
 from fairslot_schemas import log
+from fairslot_schemas.requests import Trial
 from tests.negotiation import live_rules
 from tests.scenarios import at, flight, minutes, preferences, rarely
 from tests.session import Session
@@ -281,7 +283,15 @@ class AnySequence(RuleBasedStateMachine):
             if len(own) > 1:
                 later = self.pick(data, own)
                 offer = later, own[later] + limit, self.pick(data, own.keys() - {later})
-                self.act(lambda offer=offer: self.session.offer(*offer), by=carrier)
+                self.act(lambda offer=offer: self.session.offer(*offer, post=self.is_upgraded), by=carrier)
+
+    @precondition(lambda self: self.is_upgraded and self.session.state.in_force.offers)
+    @rule()
+    def accept_what_the_market_shows(self):
+        deals = (deal for code in CARRIERS for deal in appraise(self.session.state, code, Trial()).market)
+        if deal := next(deals, None):
+            self.act(lambda: self.session.accept(deal.offer, deal.later, deal.earlier), by=deal.later[0])
+            assert self.traded, "a deal that was shown was refused"
 
     @invariant()
     def the_allocation_is_sound(self):

@@ -4,7 +4,7 @@ import asyncio
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Path, Query, Request, Response
-from limits import RateLimitItemPerMinute
+from limits import RateLimitItemPerMinute, RateLimitItemPerSecond
 
 from fairslot.errors import InputError
 from fairslot.formats.faa.substitution import parse_packet
@@ -13,6 +13,7 @@ from fairslot.negotiation import views
 from fairslot.negotiation.decisions import fault_in, require_allocation, require_program
 from fairslot.negotiation.odds import odds
 from fairslot.negotiation.state import RefusalError
+from fairslot.negotiation.trials import appraise
 from fairslot_preference_collector.context import (
     Ask,
     Caller,
@@ -25,11 +26,11 @@ from fairslot_preference_collector.context import (
 )
 from fairslot_schemas import Preferences, log
 from fairslot_schemas.positions import Position
-from fairslot_schemas.requests import Hold, Offer, Substitution, Withdrawal
-from fairslot_schemas.views import Odds, Receipt
+from fairslot_schemas.requests import Acceptance, Hold, Offer, Substitution, Trial, Withdrawal
+from fairslot_schemas.views import Costs, Deal, Odds, Receipt
 
 router = APIRouter(prefix="/programs/{fca}", tags=["carrier"])
-WHAT_IFS = RateLimitItemPerMinute(120)
+WHAT_IFS, TRIALS = RateLimitItemPerMinute(120), RateLimitItemPerSecond(100)
 
 
 def _text_body(media_type: str) -> dict[str, Any]:
@@ -116,6 +117,34 @@ async def substitute_by_packet(
 async def offer_trade(carrier: OwnCarrier, fca: Fca, offer: Offer, ask: Ask) -> Response:
     """The offer is cleared at once if it can be, and otherwise stays in the position's `offers`."""
     return await ask(log.TradeOffered, fca, carrier=carrier, request=offer)
+
+
+@router.post("/acceptances", response_model=Position)
+async def accept_offer(carrier: OwnCarrier, fca: Fca, acceptance: Acceptance, ask: Ask) -> Response:
+    """Completes a posted offer. The answer is 409 if it is no longer there."""
+    return await ask(log.OfferAccepted, fca, carrier=carrier, request=acceptance)
+
+
+@router.get("/market")
+async def show_market(carrier: OwnCarrier, fca: Fca, here: Here, caller: Caller) -> list[Deal]:
+    """The posted offers that the carrier could complete, with what each would save by its submitted costs."""
+    return list((await _appraise(carrier, fca, Trial(), here, caller)).market)
+
+
+@router.post("/trials")
+async def try_moves(carrier: OwnCarrier, fca: Fca, trial: Trial, here: Here, caller: Caller, request: Request) -> Costs:
+    """What the carrier's flights cost it now, and what these moves would save. It changes nothing."""
+    await require_true_flags(request, trial)
+    return await _appraise(carrier, fca, trial, here, caller)
+
+
+async def _appraise(carrier: str, fca: str, trial: Trial, here: Here, caller: Caller) -> Costs:
+    here.limit(TRIALS, caller, "trials and looks at the market")
+    programs = here.gateway.programs
+    state = await (
+        programs.state(fca, carrier, ("preferences", carrier)) if trial.moves else programs.private_state(fca)
+    )
+    return await here.compute(appraise, state, carrier, trial)
 
 
 @router.delete("/offers/{offer}", response_model=Position)

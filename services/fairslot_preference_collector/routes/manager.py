@@ -24,7 +24,7 @@ from fairslot.pipeline.messages import to_adl
 from fairslot.pipeline.patience import KAFKA_SECONDS
 from fairslot_preference_collector.context import Ask, Caller, Fca, Here, State, manager_only, require_true_flags
 from fairslot_schemas import Allocation, FlightList, log, topics
-from fairslot_schemas.positions import LiveAllocation, Record, Revision
+from fairslot_schemas.positions import LiveAllocation, OpenOffer, Record, Revision
 from fairslot_schemas.requests import Deadline, DraftPlan, Plan, Trigger
 from fairslot_schemas.views import DeadLetter, MethodInfo, Preview, ProgramStatus, SlotStatus
 
@@ -102,6 +102,12 @@ async def compress(fca: Fca, ask: Ask) -> Response:
 def list_slots(state: State) -> list[SlotStatus]:
     """Every slot and who has it."""
     return views.slots(state)
+
+
+@router.get("/programs/{fca}/offers")
+def list_offers(state: State) -> list[OpenOffer]:
+    """Every open offer, posted or not, with all its terms."""
+    return list(state.in_force.offers) if state.in_force else []
 
 
 @router.get("/programs/{fca}/rbs")
