@@ -21,8 +21,18 @@ export async function loadFlights({ issued_at, stage, plan }, route) {
     slot: standing.assignment && ms(standing.assignment.slot),
     fca: plan && !plan.fcas ? undefined : flight.fca,
     route: standing.assignment?.route,
+    departed: hasDeparted(flight, standing, issued_at),
+    // The API names an offer by its id, and a carrier knows it by its flights.
+    why: standing.why?.replace(/\boffer \S+ (?=was cleared|lapsed)/g, "its carrier's offer "),
     ...flown.get(flight.id),
   }));
+}
+
+/** A flight is also frozen for some time before it departs. One that became exempt after it got its slot is airborne. */
+function hasDeparted({ exempt, departure }, { frozen, assignment }, now) {
+  if (!frozen || !assignment) return frozen;
+  const isAirborne = exempt && (assignment.phase !== "exempt" || ms(departure ?? NaN) <= ms(now));
+  return isAirborne || ms(assignment.controlled_departure ?? assignment.slot) <= ms(now);
 }
 
 /** The listed flights that the program does not cover. */

@@ -55,8 +55,11 @@ export function usePoll(key, load, { every, after = 0 }) {
 
 const NOTHING_YET = { stage: "none", plan: null, revision: 0, issued_at: null, carriers: [], submitted: [] };
 
-/** Polls a program's status, which is cheap, and calls `load(status, route)` for the rest when that changes. */
-export function useProgram(fca, load) {
+/**
+ * Polls a program's status, which is cheap, and calls `load(status, route)` for the rest when that changes.
+ * `given` is whatever else `load` depends on.
+ */
+export function useProgram(fca, load, given) {
   const route = path`programs/${fca}`;
   async function look(last) {
     const status = (fca && (await find(route))) || { fca, ...NOTHING_YET };
@@ -65,7 +68,7 @@ export function useProgram(fca, load) {
     if (last?.seen === seen && performance.now() - last.loadedAt < 1000 * RELOAD_SECONDS) return last;
     return { seen, status, route, ...(await load(status, route)), loadedAt: performance.now() };
   }
-  return usePoll(fca, look, { every: 1 });
+  return usePoll(JSON.stringify([fca, given]), look, { every: 1 });
 }
 
 /** `run(work)` does an action, brings the page up to date, and announces the text that `work` returns. */

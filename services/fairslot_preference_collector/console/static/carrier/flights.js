@@ -9,26 +9,19 @@ import { Empty, Headlines, Notice, Panel } from "../parts/panels.js";
 import { Timeline, fcaLanes } from "../parts/timeline.js";
 import { html, useMemo, useState } from "../preact.js";
 import { linkTo } from "../session.js";
-import { Substitute, Trade, Withdraw } from "./moves.js";
+import { Substitute, Withdraw, slotsFor } from "./moves.js";
+import { Trade, tradable } from "./trade.js";
 
 export function Flights({ program }) {
   const { status, flights, position, carrier } = program;
   const [move, setMove] = useState(null);
   const allocated = status.stage === "allocated" && position;
 
-  function actions(flight) {
-    if (!allocated || flight.cancelled) return null;
-    const button = (text, Form, allowed) => html`
-      <button disabled=${!allowed} onClick=${() => setMove({ Form, id: flight.id })}>${text}</button>
-    `;
-    return html`
-      <div class="stack tight">
-        ${button("Substitute…", Substitute, !flight.frozen)}
-        ${button("Offer a trade…", Trade, !flight.frozen && flight.slot)}
-        ${button("Cancel or reroute…", Withdraw, true)}
-      </div>
-    `;
-  }
+  const actions = (flight) =>
+    allocated &&
+    !flight.cancelled &&
+    !flight.departed &&
+    html`<${Actions} flight=${flight} program=${program} onMove=${(Form) => setMove({ Form, id: flight.id })} />`;
   const moving = allocated && move && flights.find(({ id }) => id === move.id);
   const empty = status.issued_at
     ? html`
@@ -42,6 +35,26 @@ export function Flights({ program }) {
     ${allocated && html`<${Position} program=${program} />`}
     <${FlightList} flights=${flights} proposal=${position?.proposal} actions=${actions} empty=${empty} />
     ${moving && html`<${move.Form} flight=${moving} program=${program} onClose=${() => setMove(null)} />`}
+  `;
+}
+
+/** A move that would be refused is disabled. The flight's detail says why for a frozen one. */
+function Actions({ flight, program, onMove }) {
+  const { down, up, offered } = tradable(program);
+  const substitutes = !flight.frozen && (flight.slot || slotsFor(flight, program).length > 0);
+  const trades = down.includes(flight) || up.includes(flight);
+  const hindrance = !flight.slot
+    ? `It has no slot to trade${substitutes ? "" : ", and can make none of yours"}.`
+    : offered.has(flight.id)
+      ? "It is in an open offer. Retract that to make another."
+      : "A trade needs a second flight with a slot and in no offer, and one of the two must be able to move up.";
+  const button = (text, Form, allowed) => html`<button disabled=${!allowed} onClick=${() => onMove(Form)}>${text}</button>`;
+  return html`
+    <div class="stack tight">
+      ${button("Substitute…", Substitute, substitutes)} ${button("Offer a trade…", Trade, trades)}
+      ${button("Cancel or reroute…", Withdraw, true)}
+      ${!trades && !flight.frozen && html`<small class="quiet">${hindrance}</small>`}
+    </div>
   `;
 }
 

@@ -6,7 +6,7 @@ import { useAction } from "../live.js";
 import { Mark } from "../parts/marks.js";
 import { Block, Refused } from "../parts/panels.js";
 import { html } from "../preact.js";
-import { clock, clockSeconds, ms } from "../time.js";
+import { clockSeconds, ms, writeTime } from "../time.js";
 
 export function OpenSlots({ program: { position, route, status } }) {
   const { run, blocked, refusal } = useAction();
@@ -43,16 +43,25 @@ export function OpenSlots({ program: { position, route, status } }) {
   `;
 }
 
+const limit = ({ latest }) => writeTime(latest, ms(latest));
+
 export function Offers({ program: { position, route, flights } }) {
   const { run, blocked, refusal } = useAction();
   const known = byId(flights);
   const name = ({ flight }) => html`<b>${known.get(flight)?.name ?? flight}</b>`;
-  const retract = (id) => act("DELETE", route + path`/offers/${id}`).then(() => "The offer is retracted.");
-  const item = ({ id, later, earlier }) => html`
+  async function retract(id) {
+    await act("DELETE", route + path`/offers/${id}`).catch((error) => {
+      throw error.status === 404 ? new Error("that offer is no longer open: it was matched, or it lapsed") : error;
+    });
+    return "The offer is retracted.";
+  }
+  const item = ({ id, later, earlier, posted }) => html`
     <li key=${id}>
       <p>
-        ${name(later)} later, to ${clock(later.latest)} at most, if ${name(earlier)} moves
-        up${earlier.latest && ` to ${clock(earlier.latest)} or better`}
+        ${name(later)} later, to ${limit(later)} at most, if ${name(earlier)} moves
+        up${earlier.latest && ` to ${limit(earlier)} or better`}
+        <br />
+        <small class="quiet">${posted ? "Posted on the market" : "Not posted"}</small>
       </p>
       <button class="small" disabled=${blocked} onClick=${() => run(() => retract(id))}>Retract</button>
     </li>

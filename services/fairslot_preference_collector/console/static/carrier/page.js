@@ -1,6 +1,7 @@
 // A carrier's page. It asks only for what the API shows that carrier.
 
 import { find, path } from "../api.js";
+import { useExercise } from "../exercise/state.js";
 import { lookup } from "../figures.js";
 import { loadFlights, loadUnmetered } from "../flights.js";
 import { useProgram } from "../live.js";
@@ -10,31 +11,39 @@ import { Unmetered } from "../parts/unmetered.js";
 import { html, useState } from "../preact.js";
 import { Changes } from "./changes.js";
 import { Choices } from "./choices.js";
+import { Cost, loadCosts } from "./costs.js";
 import { Flights } from "./flights.js";
 import { Offers, OpenSlots } from "./holdings.js";
+import { Market } from "./market.js";
 import { Method } from "./method.js";
 import { Preferences } from "./preferences.js";
 import { Receipts, useReceipts } from "./receipts.js";
 import { Share, Submission } from "./share.js";
 import { OtherTokens } from "./tokens.js";
 
-async function load(carrier, status, route) {
+async function load(carrier, trueCosts, status, route) {
   // First, so that an action is never sent with a newer revision than that of the flights on the screen.
   const position = status.plan && (await find(`${route}/position`));
-  const [listed, unmetered, shares, submission] = await Promise.all([
+  const [listed, unmetered, shares, submission, costs] = await Promise.all([
     loadFlights(status, route),
     loadUnmetered(status, route),
     status.stage === "open" ? find(`${route}/shares`) : null,
     status.submitted.includes(carrier) ? find(route + path`/preferences/${carrier}`) : null,
+    status.plan && loadCosts(route, trueCosts),
   ]);
   const share = position?.account?.fair_share ?? lookup(shares?.carriers).get(carrier) ?? 0;
   const options = new Map(submission?.routes.map((each) => [each.flight, each.options]));
-  const flights = listed.map((flight) => ({ ...flight, options: options.get(flight.id) }));
-  return { carrier, position, flights, unmetered, share, submission };
+  const flights = listed.map((flight) => ({
+    ...flight,
+    options: options.get(flight.id),
+    costSoFar: costs?.flights.get(flight.id),
+  }));
+  return { carrier, position, flights, unmetered, share, submission, costs, trueCosts };
 }
 
 export function CarrierPage({ place }) {
-  const live = useProgram(place.fca, (status, route) => load(place.carrier, status, route));
+  const trueCosts = useExercise()?.costs ?? undefined;
+  const live = useProgram(place.fca, (status, route) => load(place.carrier, trueCosts, status, route), trueCosts);
   const program = live.value;
   /** Null while there are no edits. It is kept here so that it outlives a look at the other tab. */
   const [draft, setDraft] = useState(null);
@@ -45,6 +54,12 @@ export function CarrierPage({ place }) {
       name: "flights",
       title: "Flights",
       show: () => html`<${Flights} program=${program} />`,
+    },
+    {
+      name: "market",
+      title: "Market",
+      count: program?.costs?.market.length,
+      show: () => html`<${Market} program=${program} />`,
     },
     ...mapViews(program, { Detail: Choices }),
     {
@@ -58,6 +73,7 @@ export function CarrierPage({ place }) {
   const side = () => html`
     <${OtherTokens} carrier=${place.carrier} />
     <${Unmetered} program=${program} />
+    ${program.costs && html`<${Cost} program=${program} />`}
     <${Share} program=${program} />
     ${program.status.plan &&
     html`

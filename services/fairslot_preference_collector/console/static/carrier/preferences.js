@@ -77,9 +77,11 @@ function Editor({ program, edited, onEdit, onReceipt }) {
       return `${file.name} is now your draft. Look it over, then submit.`;
     });
   }
+  const loadTrueCosts = () => edit({ ...draftOf(program.trueCosts, flights), policy: draft.policy, ranking: draft.ranking });
   const tools = html`
     <${Switch} label="Order by" options=${BASES} value=${draft.basis} onValue=${(basis) => edit({ ...draft, basis })} />
     ${keepsUnseen && html`<button onClick=${() => edit(without(draft, unseen))}>Drop the unseen</button>`}
+    ${program.trueCosts && html`<button onClick=${loadTrueCosts}>Load my true costs</button>`}
     <input ref=${picker} type="file" accept=".csv,.tsv,.txt" hidden onChange=${upload} />
     <button disabled=${blocked} onClick=${() => picker.current.click()}>Upload CSV…</button>
     <button disabled=${!edited} onClick=${() => edit(null)}>Discard</button>

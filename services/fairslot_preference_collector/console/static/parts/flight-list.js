@@ -63,6 +63,7 @@ const OUTCOME = [
   figureColumn("Delay", (flight) => flight.assignment?.delay, whole, 4),
   figureColumn("EDCT", (flight) => flight.assignment?.controlled_departure, optionalClock, 4.25),
 ];
+const COST = figureColumn("Cost", (flight) => flight.costSoFar, whole, 4.25);
 const WON_AS = { ...textColumn("Won as", (flight) => flight.assignment?.phase, 7.75, "apart"), cell: Phase };
 const STATUS = {
   title: "Status",
@@ -88,6 +89,7 @@ export function FlightList({ flights, proposal, withCarrier, actions, empty }) {
     : [];
   const [several, allocated] = [flights.some(({ fca }) => fca), flights.some(({ assignment }) => assignment)];
   const outcome = allocated ? [...OUTCOME] : [DEPARTURE];
+  if (flights.some(({ costSoFar }) => costSoFar >= 0)) outcome.push(COST);
   if (several) outcome.push({ ...FCA, rems: 6, kind: "apart" });
   if (allocated) outcome.push(several ? OPTION : WON_AS);
   const columns = [FLIGHT, withCarrier && CARRIER, ROUTE, ENTRY, ...outcome, ...offered, STATUS].filter(Boolean);
@@ -156,9 +158,11 @@ function Detail({ flight, children }) {
     ["Slot name", assignment?.slot_name],
     ["Delay", assignment && `${whole(assignment.delay)} min`],
     ["EDCT", zulu(assignment?.controlled_departure)],
+    ["Cost so far", flight.costSoFar >= 0 && whole(flight.costSoFar)],
     ["Seats", flight.seats],
     ["Id", flight.id !== flight.name && flight.id],
   ];
+  const frozenAs = flight.departed ? "has departed" : flight.exempt ? "is exempt" : "is about to depart";
   const unexplained = flight.cancelled ? "it is cancelled" : "nothing has been allocated yet";
   return html`
     <header>
@@ -172,7 +176,7 @@ function Detail({ flight, children }) {
         ${flight.status === "late" && html`
           <p>It can no longer make this slot, and loses it at the next revision or compression.</p>
         `}
-        ${flight.frozen && html`<p>It is exempt, has departed or is about to, so nothing moves it.</p>`}
+        ${flight.frozen && html`<p>It ${frozenAs}, so nothing moves it.</p>`}
       </div>
       ${children}
       <${Facts} items=${facts} />
