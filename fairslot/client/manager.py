@@ -7,9 +7,12 @@ from fairslot.client.connection import Connection, program, segment
 from fairslot.errors import InputError
 from fairslot_schemas import Allocation, FlightList
 from fairslot_schemas.allocation import DEFAULT_METHOD, Method
-from fairslot_schemas.positions import LiveAllocation, OpenOffer, Record, Revision
+from fairslot_schemas.oversight import ActionPreview, Comparison, HistoryLine
+from fairslot_schemas.positions import LiveAllocation, OpenOffer, Record
 from fairslot_schemas.requests import DraftPlan, Plan, Trigger
-from fairslot_schemas.views import DeadLetter, MethodInfo, Preview, ProgramStatus, SlotStatus, Token
+from fairslot_schemas.views import DeadLetter, MethodInfo, ProgramStatus, SlotStatus, Token
+
+Rates = Sequence[int] | Mapping[str, Sequence[int]]
 
 
 class Manager(Connection):
@@ -29,17 +32,14 @@ class Manager(Connection):
         """Opens a program, or amends the one whose window the plan overlaps."""
         return await self._ask(ProgramStatus, "PUT", program(fca), plan)
 
-    async def dial(
-        self, fca: str, rates: Sequence[int] | Mapping[str, Sequence[int]] | None = None, *, end: datetime | None = None
-    ) -> LiveAllocation:
+    async def dial(self, fca: str, rates: Rates | None = None, *, end: datetime | None = None) -> LiveAllocation:
         """Changes the rates or the window's end, and allocates.
 
         Of several FCAs, a list sets every one alike, and `{"MIDDLE": [0]}` only those that it names.
         """
         plan = (await self.status(fca)).plan
         if plan:
-            changes = {} if rates is None else _rate_fields(fca, plan, rates)
-            await self._send("PUT", program(fca), plan.model_dump() | changes | {"end": end or plan.end})
+            await self._send("PUT", program(fca), dialled(fca, plan, rates, end))
         return await self.allocate(fca)
 
     async def cancel(self, fca: str, *, forget_flights: bool = False) -> ProgramStatus:
@@ -66,7 +66,7 @@ class Manager(Connection):
         method: Method = DEFAULT_METHOD,
         guarantee: bool = False,
     ) -> LiveAllocation:
-        """A draw the first time, and after that a revision, unless `redraw` is set."""
+        """A draw the first time, and after that a revision, unless `redraw` is set. It clears any deadline."""
         trigger = _trigger(redraw, seed, method, guarantee)
         return await self._ask(LiveAllocation, "POST", f"{program(fca)}/allocations", trigger)
 
@@ -87,10 +87,13 @@ class Manager(Connection):
     async def clear_deadline(self, fca: str) -> ProgramStatus:
         return await self._ask(ProgramStatus, "DELETE", f"{program(fca)}/deadline")
 
-    async def preview(self, fca: str, plan: Plan, trigger: Trigger | None = None) -> Preview:
+    async def preview(self, fca: str, plan: Plan, trigger: Trigger | None = None) -> ActionPreview:
         """What `open` and then `allocate` would do. It changes nothing."""
         draft = DraftPlan(plan=plan, trigger=trigger or Trigger())
-        return await self._ask(Preview, "POST", f"{program(fca)}/previews", draft)
+        return await self._ask(ActionPreview, "POST", f"{program(fca)}/previews", draft)
+
+    async def preview_compression(self, fca: str) -> ActionPreview:
+        return await self._ask(ActionPreview, "POST", f"{program(fca)}/previews/compression")
 
     async def compress(self, fca: str) -> LiveAllocation:
         return await self._ask(LiveAllocation, "POST", f"{program(fca)}/compressions")
@@ -105,12 +108,16 @@ class Manager(Connection):
     async def under_rbs(self, fca: str) -> Allocation:
         return await self._ask(Allocation, "GET", f"{program(fca)}/rbs")
 
+    async def comparison(self, fca: str) -> Comparison:
+        """The allocation in force beside the FAA's practice, each after substitution and compression."""
+        return await self._ask(Comparison, "GET", f"{program(fca)}/comparison")
+
     async def methods(self, fca: str) -> list[MethodInfo]:
         """Those that a draw may use, each with any caution for this program."""
         return await self._ask(list[MethodInfo], "GET", f"{program(fca)}/methods")
 
-    async def history(self, fca: str) -> list[Revision]:
-        return await self._ask(list[Revision], "GET", f"{program(fca)}/history")
+    async def history(self, fca: str) -> list[HistoryLine]:
+        return await self._ask(list[HistoryLine], "GET", f"{program(fca)}/history")
 
     async def record(self, fca: str, revision: int) -> Record:
         return await self._ask(Record, "GET", f"{program(fca)}/history/{revision}")
@@ -119,7 +126,12 @@ class Manager(Connection):
         return await self._ask(list[DeadLetter], "GET", "dead-letters", query={"last": last})
 
 
-def _rate_fields(fca: str, plan: Plan, rates: Sequence[int] | Mapping[str, Sequence[int]]) -> dict[str, object]:
+def dialled(fca: str, plan: Plan, rates: Rates | None, end: datetime | None) -> dict[str, object]:
+    """The fields of the plan with other rates or another end."""
+    return plan.model_dump() | ({} if rates is None else _rate_fields(fca, plan, rates)) | {"end": end or plan.end}
+
+
+def _rate_fields(fca: str, plan: Plan, rates: Rates) -> dict[str, object]:
     current = plan.fcas or {fca: plan.rates}
     named = rates if isinstance(rates, Mapping) else dict.fromkeys(current, rates)
     # The API would take a misspelt name for a new FCA.

@@ -3,29 +3,31 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
 from fairslot.commands._inputs import At, FcaOption, FlightsFile, warn, with_read_options
-from fairslot.commands._live import Api, FcaName, time_in, with_api
+from fairslot.commands._live import Api, FcaName, change_in_words, time_in, with_api
 from fairslot.commands._methods import INSTALLED, Guarantee, spelt
-from fairslot.commands._output import print_json, print_table, stderr
+from fairslot.commands._output import print_json, print_table, stderr, stdout
 from fairslot.errors import InputError
-from fairslot.files.report import naming
+from fairslot.files.report import naming, quote
 from fairslot.formats.flights import read_through
 from fairslot.formats.options import FOR_TIMES, ReadOptions, parse_time
 from fairslot.formats.scenario import ProgramOptions, rate_fields, with_rated
 from fairslot.negotiation.demand import amends
 from fairslot_schemas import FlightList
 from fairslot_schemas.allocation import DEFAULT_METHOD
+from fairslot_schemas.oversight import ActionPreview
 from fairslot_schemas.positions import LiveAllocation
-from fairslot_schemas.requests import Plan
+from fairslot_schemas.requests import Plan, Trigger
 from fairslot_schemas.views import ProgramStatus
 
 if TYPE_CHECKING:
     from fairslot.client import Manager
 
+T = TypeVar("T")
 commands, actions = typer.Typer(), typer.Typer(no_args_is_help=True)
 commands.add_typer(actions, name="manager", help="Act as the traffic manager.", rich_help_panel="Negotiate")
 
@@ -34,6 +36,7 @@ Rates = Annotated[list[str] | None, typer.Option("--rate", metavar="RATES", help
 LiveMethod = Annotated[str, typer.Option("--method", metavar="NAME", help=f"For a draw: {INSTALLED}.")]
 Redraw = Annotated[bool, typer.Option("--redraw", help="Draw again, in place of a revision.")]
 Seed = Annotated[int | None, typer.Option(min=0, help="In place of the committed seed. It is marked as supplied.")]
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Only show what it would do. No carrier hears of it.")]
 CarrierCode = Annotated[str, typer.Argument(metavar="CARRIER")]
 
 
@@ -161,19 +164,52 @@ def allocate(
     method: LiveMethod = DEFAULT_METHOD,
     guarantee: Guarantee = False,
     in_minutes: Annotated[float | None, typer.Option(min=0, max=1e6, help="Not now, but at this deadline.")] = None,
+    dry_run: DryRun = False,
     *,
     api: Api,
 ) -> None:
     """Draw; or, once there is an allocation, revise it."""
     terms: dict[str, Any] = {"redraw": redraw, "seed": seed, "method": spelt(method), "guarantee": guarantee}
 
-    async def trigger(manager: "Manager") -> LiveAllocation | ProgramStatus:
+    async def trigger(manager: "Manager") -> LiveAllocation | ProgramStatus | ActionPreview:
         await _caution(manager, fca, redraw, spelt(method))
+        now = await manager.status(fca)
+        if dry_run:
+            return await manager.preview(fca, _plan_of(now), Trigger(**terms))
         if in_minutes is None:
-            return await manager.allocate(fca, **terms)
-        return await manager.allocate_at(fca, datetime.now(UTC) + timedelta(minutes=in_minutes), **terms)
+            return _in_place_of_deadline(now, await manager.allocate(fca, **terms))
+        at = datetime.now(UTC) + timedelta(minutes=in_minutes)
+        return _in_place_of_deadline(now, await manager.allocate_at(fca, at, **terms))
 
-    api.show(api.as_manager(trigger))
+    _show(api, api.as_manager(trigger))
+
+
+def _plan_of(status: ProgramStatus) -> Plan:
+    if status.plan is None:
+        raise InputError(f"no program is open on {status.fca!r}")
+    return status.plan
+
+
+def _in_place_of_deadline(before: ProgramStatus, answer: T) -> T:
+    if before.deadline:
+        warn(f"this takes the place of the deadline that the carriers were given, {before.deadline:%F %T}Z")
+    return answer
+
+
+def _show(api: Api, answer: LiveAllocation | ProgramStatus | ActionPreview) -> None:
+    if not isinstance(answer, ActionPreview):
+        api.show(answer)
+    elif api.as_json:
+        print_json(answer)
+    else:
+        for change in answer.changes:
+            stdout.print(change_in_words(change))
+        placed, without = len(answer.allocation.assignments), len(answer.allocation.unassigned)
+        what = f"The {answer.reason}" if answer.reason in ("revision", "compression") else "In one trial, the draw"
+        stdout.print(
+            f"{what} would change {len(answer.changes):,} flights, and leave {placed:,} with a slot and {without:,} "
+            "without. Nothing has been done."
+        )
 
 
 async def _caution(manager: "Manager", fca: str, redraw: bool, method: str) -> None:
@@ -190,27 +226,38 @@ def dial(
     fca: FcaName,
     rate: Rates = None,
     end: Annotated[str | None, typer.Option(metavar="TIME", help="The window's new end.")] = None,
+    dry_run: DryRun = False,
     *,
     api: Api,
 ) -> None:
     """Change the rates or the end of the window, and revise."""
+    from fairslot.client.manager import dialled
+
     if not (rate or end):
         raise InputError("give --rate, --end or both")
 
-    async def turn(manager: "Manager") -> LiveAllocation:
+    async def turn(manager: "Manager") -> LiveAllocation | ActionPreview:
         now = await manager.status(fca)
         fields = _rate_fields(rate, (), now.plan) if rate and now.plan else {}
+        until = time_in(now, "--end", end) if end and now.plan else None
         rates = fields.get("fcas") or fields.get("rates")
-        return await manager.dial(fca, rates, end=time_in(now, "--end", end) if end and now.plan else None)
+        if dry_run:
+            with naming("the program"):
+                plan = Plan.model_validate(dialled(fca, _plan_of(now), rates, until))
+            return await manager.preview(fca, plan)
+        return _in_place_of_deadline(now, await manager.dial(fca, rates, end=until))
 
-    api.show(api.as_manager(turn))
+    _show(api, api.as_manager(turn))
 
 
 @actions.command()
 @with_api
-def compress(fca: FcaName, *, api: Api) -> None:
+def compress(fca: FcaName, dry_run: DryRun = False, *, api: Api) -> None:
     """Move flights up into slots that would go unused."""
-    api.show(api.as_manager(lambda manager: manager.compress(fca)))
+    if dry_run:
+        _show(api, api.as_manager(lambda manager: manager.preview_compression(fca)))
+    else:
+        api.show(api.as_manager(lambda manager: manager.compress(fca)))
 
 
 @actions.command()
@@ -233,8 +280,8 @@ def history(fca: FcaName, *, api: Api) -> None:
     if api.as_json:
         print_json(lines)
     else:
-        rows = ((line.revision, line.reason, line.issued_at, line.changed_flights) for line in lines)
-        print_table(fca, ("revision", "reason", "program's clock", "flights changed"), rows)
+        rows = ((line.revision, line.reason, " ".join(line.by), line.issued_at, line.changed_flights) for line in lines)
+        print_table(fca, ("revision", "reason", "by", "program's clock", "flights changed"), rows)
 
 
 @actions.command("token")
@@ -246,7 +293,15 @@ def issue_token(
     api: Api,
 ) -> None:
     """Print a token for a carrier."""
-    token = api.as_manager(lambda manager: manager.issue_token(carrier, timedelta(days=days)))
+
+    async def issue(manager: "Manager") -> str:
+        token = await manager.issue_token(carrier, timedelta(days=days))
+        known = {code for fca in await manager.programs() for code in (await manager.status(fca)).carriers}
+        if known and carrier not in known:
+            warn(f"no program has a flight of {quote(carrier)} yet; if the code is mistyped, revoke this token")
+        return token
+
+    token = api.as_manager(issue)
     print_json({"token": token}) if api.as_json else print(token)
 
 

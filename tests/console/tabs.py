@@ -87,7 +87,11 @@ class Tab:
         await expect(link).to_have_attribute("aria-current", "page")
 
     async def press(self, name):
-        await self.click(self.button(name))
+        """An action that first shows what it would do is confirmed too."""
+        is_previewed = name in ("Allocate", "Revise", "Compress")
+        await self.click(self.button(f"{name}…" if is_previewed else name))
+        if is_previewed:
+            await self.confirm(name)
 
     async def fill(self, fields):
         for label, text in fields.items():

@@ -21,7 +21,8 @@ async def test_axe_finds_no_fault_in_any_view(tabs, live):
     for view, text in (
         ("Flights", "B00"),
         ("History", "No flight changed"),
-        ("Under RBS", "Slots under RBS"),
+        ("Offers", "No open offers"),
+        ("FAA practice", "Slots by RBS"),
         ("Rejected lists", "is not JSON"),
         ("Carriers", "Sign-in link"),
     ):
@@ -31,7 +32,7 @@ async def test_axe_finds_no_fault_in_any_view(tabs, live):
     await check(manager, "Open in a new tab")
     await manager.confirm("Done")
     await manager.press("Redraw…")
-    await check(manager, "Guarantee each carrier's floor")
+    await check(manager, "flights would change")
     await manager.page.close()
 
     carrier = await tabs.signed_in("A")

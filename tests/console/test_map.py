@@ -68,7 +68,7 @@ async def close_the_middle(manager, live):
 
     before = await live.manager.status(live.fca)
     await manager.press("Close MIDDLE")
-    await expect(manager.region("Preview")).to_contain_text("Move in time0Change route1Go around2Come back0")
+    await expect(manager.region("Preview")).to_contain_text("Move later0Change route1Lose their slot2Gain a slot0")
     await manager.reads("Load", "NORTH", "4", "4", "0", "0", "1")
     await expect(drawn.locator(".gaining")).to_have_count(1)
     await check(manager, "Would lose its slot")

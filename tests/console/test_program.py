@@ -23,8 +23,9 @@ async def test_a_program_opens_on_a_new_fca_waits_for_a_deadline_and_gives_way_t
         await tab.fill(mended)
     await tab.press("Open program")
     await tab.sees("Open for submissions")
-    await tab.press("Allocate")
-    await expect(tab.page.get_by_role("alert")).to_contain_text("No flight list has come")
+    await tab.press("Allocate…")
+    await tab.sees("No preview. No flight list has come")
+    await tab.confirm("Back")
 
     # The page works out capacity by itself, so that it can draw rates that are not yet applied.
     await live.produce(live.listing(FLIGHTS))
@@ -35,9 +36,16 @@ async def test_a_program_opens_on_a_new_fca_waits_for_a_deadline_and_gives_way_t
     await tab.press("Set deadline…")
     await tab.confirm("Set deadline")
     await expect(tab.page.get_by_role("timer")).to_contain_text("Allocation in 4:")
-    await tab.press("Clear deadline")
-    await tab.press("Allocate")
+    await tab.fill({"Rates an hour": "8"})
+    await tab.sees("A deadline is running. What you apply comes into force at")
+    await tab.press("Discard")
+    for action, verb in (("End program…", "Back"), ("Allocate…", "Allocate")):
+        await tab.press(action)
+        await expect(tab.dialog).to_contain_text("This cancels the deadline. The carriers were given until")
+        await tab.confirm(verb)
     await tab.press("Redraw…")
+    await expect(tab.dialog).to_contain_text("In one trial draw by dp-pra. The real one has another seed")
+    await expect(tab.dialog).not_to_contain_text("deadline")
     await tab.confirm("Redraw")
     assert [line.reason for line in await live.manager.history(live.fca)] == ["allocation", "redraw"]
 
@@ -49,3 +57,14 @@ async def test_a_program_opens_on_a_new_fca_waits_for_a_deadline_and_gives_way_t
     await tab.press("End program…")
     await tab.confirm("End program")
     await tab.sees("No program is open")
+
+    await tab.go("Carriers")
+    await tab.fill({"Carrier code": "a"})
+    await tab.press("Make a link")
+    await expect(tab.dialog).to_contain_text("No flight belongs to aThe flight list has A, B.")
+    await tab.press("Make it anyway")
+    await tab.sees("Whoever has it acts as a,")
+    await tab.confirm("Done")
+    await tab.press("Revoke…")
+    await tab.confirm("Revoke")
+    await tab.sees("a is signed out everywhere")

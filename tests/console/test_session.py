@@ -156,13 +156,17 @@ async def look_back(manager, live):
     await manager.go("History")
     causes = "Revision Compression Hold Withdrawal Trade Offer Offer Substitution Allocation Proposal"
     await expect(manager.rows("Revisions")).to_contain_text(causes.split())
+    for cause, who in (("Trade", "A, B"), ("Substitution", "A"), ("Withdrawal", "B"), ("Compression", "Manager")):
+        await manager.reads("Revisions", cause, cause, who)
     await manager.click(manager.row("Revisions", "Trade"))
     await manager.reads("Changes", "A07", "18:50:00", "18:15:00", "\N{MINUS SIGN}35", "was cleared")
 
-    await manager.go("Under RBS")
-    await expect(manager.row("Slot timeline under RBS", "A").get_by_role("img")).to_have_accessible_name(
-        "10 slots, 0 premium"
-    )
+    await manager.press("End program…")
+    await manager.confirm("End program")
+    await manager.sees("of the program that has ended")
+    await expect(manager.rows("Revisions")).to_contain_text(["Cancellation", *causes.split()])
+    await manager.click(manager.row("Revisions", "Substitution"))
+    await manager.reads("Changes", "A05", "18:00:00", "18:05:00", "+5")
 
     await manager.go("Rejected lists")
     await live.produce(live.listing([]) | {"flights": [{"id": "A1", "carrier": "A", "entry": "25:10"}]})

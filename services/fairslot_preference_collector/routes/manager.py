@@ -3,7 +3,7 @@
 import asyncio
 import secrets
 from datetime import UTC, datetime
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Query, Request, Response
 from limits import RateLimitItemPerMinute
@@ -14,19 +14,22 @@ from fairslot.methods import rbs
 from fairslot.methods.cautions import caution
 from fairslot.methods.table import installed, plugins
 from fairslot.negotiation import views
+from fairslot.negotiation.comparison import compare
 from fairslot.negotiation.decisions import require_plan
 from fairslot.negotiation.drawing import scenario
 from fairslot.negotiation.method_terms import plugin_of
-from fairslot.negotiation.preview import preview
+from fairslot.negotiation.preview import effects_of, preview
 from fairslot.negotiation.state import Negotiation, RefusalError
 from fairslot.pipeline.dead_letters import read_dead_letters
 from fairslot.pipeline.messages import to_adl
 from fairslot.pipeline.patience import KAFKA_SECONDS
+from fairslot_preference_collector.collector import Collector
 from fairslot_preference_collector.context import Ask, Caller, Fca, Here, State, manager_only, require_true_flags
 from fairslot_schemas import Allocation, FlightList, log, topics
-from fairslot_schemas.positions import LiveAllocation, OpenOffer, Record, Revision
+from fairslot_schemas.oversight import ActionPreview, Comparison, HistoryLine
+from fairslot_schemas.positions import LiveAllocation, OpenOffer, Record
 from fairslot_schemas.requests import Deadline, DraftPlan, Plan, Trigger
-from fairslot_schemas.views import DeadLetter, MethodInfo, Preview, ProgramStatus, SlotStatus
+from fairslot_schemas.views import DeadLetter, MethodInfo, ProgramStatus, SlotStatus
 
 router = APIRouter(tags=["manager"], dependencies=[Depends(manager_only)])
 PREVIEWS = RateLimitItemPerMinute(120)
@@ -52,19 +55,26 @@ async def cancel_program(fca: Fca, ask: Ask, forget_flights: bool = False) -> Re
 
 
 @router.post("/programs/{fca}/previews")
-async def preview_plan(fca: Fca, draft: DraftPlan, here: Here, caller: Caller, request: Request) -> Preview:
+async def preview_plan(fca: Fca, draft: DraftPlan, here: Here, caller: Caller, request: Request) -> ActionPreview:
     """What setting this plan and allocating would do. It changes nothing, and no carrier hears of it."""
     here.limit(PREVIEWS, caller, "previews")
     await require_true_flags(request, draft)
-    planned = log.ProgramPlanned(
-        id="preview",
-        fca=fca,
-        at=datetime.now(UTC),
-        record_bytes=here.settings.max_record_bytes,
-        plan=draft.plan,
-        entropy=secrets.token_hex(32),
-    )
+    planned = log.ProgramPlanned(**_unlogged(fca, here), plan=draft.plan)
     return await here.compute(preview, await here.gateway.programs.private_state(fca), planned, draft.trigger)
+
+
+@router.post("/programs/{fca}/previews/compression")
+async def preview_compression(fca: Fca, here: Here, caller: Caller) -> ActionPreview:
+    """What compressing would do. It changes nothing, and no carrier hears of it."""
+    here.limit(PREVIEWS, caller, "previews")
+    requested = log.CompressionRequested(**_unlogged(fca, here))
+    return await here.compute(effects_of, await here.gateway.programs.private_state(fca), requested)
+
+
+def _unlogged(fca: str, here: Collector) -> dict[str, Any]:
+    """The common fields of an event that is only tried out."""
+    stamps = {"id": "preview", "fca": fca, "at": datetime.now(UTC), "entropy": secrets.token_hex(32)}
+    return stamps | {"record_bytes": here.settings.max_record_bytes}
 
 
 @router.post("/programs/{fca}/proposals", response_model=LiveAllocation)
@@ -76,7 +86,7 @@ async def propose(fca: Fca, ask: Ask, trigger: Trigger | None = None) -> Respons
 
 @router.post("/programs/{fca}/allocations", response_model=LiveAllocation)
 async def allocate_now(fca: Fca, ask: Ask, trigger: Trigger | None = None) -> Response:
-    """Draws, revises or redraws. The answer comes once every carrier's event is on the broker."""
+    """Draws, revises or redraws, and clears any deadline. It answers once the carriers' events are on the broker."""
     trigger = trigger or Trigger()
     return await ask(log.AllocationRequested, fca, trigger=trigger, plugin=plugin_of(trigger))
 
@@ -112,9 +122,16 @@ def list_offers(state: State) -> list[OpenOffer]:
 
 @router.get("/programs/{fca}/rbs")
 def under_rbs(state: State) -> Allocation:
-    """What ration by schedule would give for the current flights and plan."""
+    """What bare ration by schedule would give for the current flights and plan, as if none had departed yet."""
     plan = require_plan(state)
     return allocate(scenario(state.demand.fca, state.listed(plan).values(), plan, {}), rbs.METHOD)
+
+
+@router.get("/programs/{fca}/comparison")
+async def compare_with_practice(fca: Fca, here: Here) -> Comparison:
+    """The allocation in force beside the FAA's practice, each after substitution and compression. It shows no cost."""
+    event = log.CompressionRequested(**_unlogged(fca, here))
+    return await here.compute(compare, await here.gateway.programs.private_state(fca), event)
 
 
 @router.get("/programs/{fca}/methods")
@@ -141,9 +158,17 @@ def _methods(state: Negotiation) -> list[MethodInfo]:
 
 
 @router.get("/programs/{fca}/history")
-async def list_revisions(fca: Fca, here: Here) -> list[Revision]:
-    """The latest program's last 500 revisions."""
-    return list(await here.gateway.programs.view(fca, "history") or ())
+async def list_revisions(fca: Fca, here: Here) -> list[HistoryLine]:
+    """The latest program's last 500 revisions. They stay after its end, until the next program opens."""
+    lines = await here.gateway.programs.view(fca, "history") or ()
+    moves = [("record", str(line.revision)) for line in lines if line.reason in ("trade", "substitution", "withdrawal")]
+    by = {record.revision: _movers(record) for record in (await here.gateway.programs.views(fca, moves)).values()}
+    return [HistoryLine(**dict(line), by=by.get(line.revision, ())) for line in lines]
+
+
+def _movers(record: Record) -> list[str]:
+    """A trade may leave a slot to a waiting flight, whose carrier had no part in it."""
+    return sorted({change.carrier for change in record.changes if change.before or record.reason != "trade"})
 
 
 @router.get("/programs/{fca}/history/{revision}")

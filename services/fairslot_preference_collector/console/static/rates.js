@@ -1,6 +1,7 @@
 // A plan's FCAs and their rates. The one FCA of a plan with `rates` has the empty name.
 
 import { sum } from "./figures.js";
+import { flying } from "./flights.js";
 import { HOUR, ms } from "./time.js";
 
 /** Each FCA as a plan of its own: `{ name, start, end, rates }`. */
@@ -27,3 +28,16 @@ export const capacityOf = (plan) => sum(fcasOf(plan), (fca) => slotsBefore(fca, 
 
 /** Whether a flight or a slot is at this FCA. */
 export const isAt = ({ name }) => ({ fca }) => !name || fca === name;
+
+export const inWindow = (plan, time) => ms(plan.start) <= ms(time) && ms(time) < ms(plan.end);
+
+/**
+ * The flights that would reach the plan's FCAs in its window, with the delays that are known. A program covers flights
+ * by their schedule, so some of these may be `outside` it.
+ */
+export function demandOn(plan, { flights, outside = [] }) {
+  const fcas = fcasOf(plan);
+  return flying([...flights, ...outside]).filter(
+    (flight) => inWindow(plan, flight.ready) && fcas.some((fca) => isAt(fca)(flight)),
+  );
+}

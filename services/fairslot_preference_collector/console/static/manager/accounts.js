@@ -1,11 +1,16 @@
 // Each carrier's flights, slots and account, gathered into one row.
 
 import { lookup, signedTenths, tenths } from "../figures.js";
+import { flying } from "../flights.js";
 import { Labelled } from "../parts/icons.js";
 import { figureColumn } from "../parts/table.js";
 import { html } from "../preact.js";
+import { countLate, usable } from "./measures.js";
 
-/** The largest carriers first. `allocation` may be null; `slots` may add those that hold no flight. */
+/**
+ * The largest carriers first. `allocation` may be null; `slots` may add those that hold no flight. A row's `flights`
+ * are not cancelled, and its `assignments` not late.
+ */
 export function accounts({ status, flights, shares }, allocation, slots = allocation?.assignments ?? []) {
   const [held, owed] = [lookup(allocation?.carriers), lookup(shares?.carriers)];
   const flightsOf = Map.groupBy(flights, ({ carrier }) => carrier);
@@ -15,16 +20,18 @@ export function accounts({ status, flights, shares }, allocation, slots = alloca
   const row = (code) => ({
     code,
     submitted: status.submitted.includes(code),
-    flights: flightsOf.get(code) ?? [],
+    flights: flying(flightsOf.get(code) ?? []),
+    scheduled: flightsOf.get(code)?.length ?? 0,
     slots: slotsOf.get(code) ?? [],
-    assignments: assignmentsOf.get(code) ?? [],
+    assignments: usable(assignmentsOf.get(code) ?? []),
+    late: allocation && countLate(assignmentsOf.get(code) ?? []),
     unassigned: allocation && (flightsOf.get(code) ?? []).filter(({ id }) => unassigned.has(id)).length,
     account: held.get(code),
     share: held.get(code)?.fair_share ?? owed.get(code),
   });
   return [...new Set([...status.carriers, ...held.keys()])]
     .map(row)
-    .sort((a, b) => b.flights.length - a.flights.length);
+    .sort((a, b) => b.scheduled - a.scheduled);
 }
 
 export const SUBMITTED = {

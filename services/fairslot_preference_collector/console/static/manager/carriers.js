@@ -16,7 +16,10 @@ export function Carriers({ program }) {
   const { run, blocked, refusal } = useAction();
   const [issued, setIssued] = useState(null);
   const [revoking, setRevoking] = useState(null);
-  const issue = (code) => run(async () => setIssued({ code, ...(await act("POST", path`carriers/${code}/tokens`)) }));
+  const [stranger, setStranger] = useState(null);
+  const known = [...new Set([...rows.map(({ code }) => code), ...program.outside.map(({ carrier }) => carrier)])];
+  const makeLink = async (code) => setIssued({ code, ...(await act("POST", path`carriers/${code}/tokens`)) });
+  const issue = (code) => (known.includes(code) ? run(() => makeLink(code)) : setStranger(code));
 
   const access = ({ code }) => html`
     <div class="row">
@@ -37,30 +40,32 @@ export function Carriers({ program }) {
     textColumn("Carrier", (row) => row.code, 5, "name"),
     SUBMITTED,
     figureColumn("Flights", (row) => row.flights.length, whole, 4.25),
-    figureColumn("Slots", (row) => row.account?.slots, whole, 4),
-    figureColumn("Premium", (row) => row.account?.premium_slots, whole, 5),
-    figureColumn("No slot", (row) => row.unassigned, whole, 4.5),
-    figureColumn("Delay", (row) => meanDelay(row.assignments), whole, 4),
+    figureColumn("Cancelled", (row) => row.scheduled - row.flights.length, whole, 5),
+    figureColumn("Late", (row) => row.late, whole, 3.25),
+    figureColumn("No slot", (row) => row.unassigned, whole, 4),
+    figureColumn("Delay", (row) => meanDelay(row.assignments), whole, 3.75),
+    { ...figureColumn("Slots", (row) => row.account?.slots, whole, 4.25), kind: "figure group" },
+    figureColumn("Premium", (row) => row.account?.premium_slots, whole, 4.75),
     SHARE,
     RECEIVED,
     BALANCE,
     { title: "Access", rems: 13, kind: "apart", cell: access },
   ];
-  function issueByCode(event) {
+  function actByCode(event) {
     event.preventDefault();
-    issue(event.target.elements.code.value.trim());
+    (event.submitter.name === "revoke" ? setRevoking : issue)(event.target.elements.code.value.trim());
   }
   const tools = html`
-    <form class="row" onSubmit=${issueByCode}>
+    <form class="row" onSubmit=${actByCode}>
       <input name="code" aria-label="Carrier code" placeholder="Another carrier's code" autocomplete="off" required />
       <button disabled=${blocked}>Make a link</button>
+      <button name="revoke" disabled=${blocked}>Revoke…</button>
     </form>
   `;
   return html`
     <${Refused} error=${refusal} />
     <${Panel}
       title="Carriers"
-      note="Delay is the mean in minutes. Received counts each slot at its price."
       tools=${tools}
       fill
     >
@@ -74,8 +79,15 @@ export function Carriers({ program }) {
         `}
       />
       <${Shortfalls} rows=${rows} />
+      <footer class="quiet">
+        Delay is the mean, in minutes, of flights that can make their slots. Slots counts those that are held open or
+        have a late flight too, and Received counts each at its price. A cancelled flight still counts toward the share.
+      </footer>
     <//>
-    ${issued && html`<${Link} ...${issued} fca=${program.status.fca} onClose=${() => setIssued(null)} />`}
+    ${stranger && html`
+      <${Stranger} code=${stranger} known=${known} action=${() => makeLink(stranger)} onClose=${() => setStranger(null)} />
+    `}
+    ${issued && !stranger && html`<${Link} ...${issued} fca=${program.status.fca} onClose=${() => setIssued(null)} />`}
     ${revoking && html`<${Revoke} code=${revoking} onClose=${() => setRevoking(null)} />`}
   `;
 }
@@ -85,6 +97,18 @@ function Shortfalls({ rows }) {
   const item = ({ code, account }) => html`<li><b>${code}</b> <span class="quiet">${account.shortfall}</span></li>`;
   return short.length > 0 && html`
     <footer class="shortfalls" tabindex="0"><h3>Short of quota in the draw</h3><ul>${short.map(item)}</ul></footer>
+  `;
+}
+
+/** A carrier may need its link before its flights are listed, but more often the code is mistyped. */
+function Stranger({ code, known, action, onClose }) {
+  return html`
+    <${Dialog} title="No flight belongs to ${code}" verb="Make it anyway" danger action=${action} onClose=${onClose}>
+      <p>
+        ${known.length ? `The flight list has ${known.toSorted().join(", ")}.` : "No flights are listed yet."} A code
+        must match exactly, capitals too. Whoever gets this link sees nothing until a flight has that code.
+      </p>
+    <//>
   `;
 }
 

@@ -1,4 +1,4 @@
-// Demand against capacity in 15-minute bars, before and after allocation.
+// Demand against capacity in 15-minute bars, before and after allocation. A flight counts when it is now expected.
 
 import { counted, largest, sum, whole } from "../figures.js";
 import { BarChart, ChartLegend } from "../parts/bar-chart.js";
@@ -8,26 +8,27 @@ import { Empty, Panel } from "../parts/panels.js";
 import { html, useMemo, useState } from "../preact.js";
 import { fcasOf, isAt, slotsBefore } from "../rates.js";
 import { HOUR, QUARTER, ms } from "../time.js";
+import { usable } from "./measures.js";
 
 /** `plan` may be a draft, or null. `wholeList` widens the axis from its window to all of the `flights`. */
 export function Demand({ flights, plan, draft, wholeList, allocation, afterTitle }) {
   const { before, after, ...shared } = useMemo(
-    () => count(flights, plan, allocation?.assignments, span(flights, allocation, plan, wholeList)),
+    () => count(flights, plan, allocation, span(flights, allocation, plan, wholeList)),
     [flights, JSON.stringify(plan), wholeList, allocation],
   );
   const line = plan && capacityLine(shared.capacity, draft);
   const chart = (title, bars, note) => html`<${Chart} ...${{ ...shared, title, note, bars, line }} />`;
-  const over = (bars) => overCapacity(bars, shared.capacity);
+  const over = (bars) => against(bars, shared.capacity);
   const peak = largest(
     shared.capacity.map((_, n) => sum(before, ({ values }) => values[n])),
     (total) => total,
   );
-  if (wholeList) return chart("Demand", before, `flights per 15 min · peak ${whole(peak)}`);
+  if (wholeList) return chart("Demand", before, `peak of ${whole(peak)} in 15 min`);
   return html`
     <div class="split">
-      ${chart("Before allocation", before, `flights per 15 min · ${over(before)}`)}
+      ${chart("Before allocation", before, over(before))}
       ${after
-        ? chart(afterTitle, after, `flights per 15 min · ${over(after)}`)
+        ? chart(afterTitle, after, over(after))
         : html`
             <${Panel} title=${afterTitle}>
               <${Empty} title="Nothing allocated yet">Propose or allocate to see the metered flow.<//>
@@ -43,7 +44,7 @@ export function DemandByFca({ flights, plan, draft, wholeList, allocation, after
   const side = allocation ? (wanted ?? (wholeList ? "before" : "after")) : "before";
   const counts = useMemo(() => {
     const times = span(flights, allocation, plan, wholeList);
-    const of = (fca) => count(flights.filter(isAt(fca)), fca, allocation?.assignments.filter(isAt(fca)), times);
+    const of = (fca) => count(flights.filter(isAt(fca)), fca, allocation, times);
     return fcasOf(plan).map((fca) => ({ name: fca.name, ...of(fca) }));
   }, [flights, JSON.stringify(plan), wholeList, allocation]);
   const most = largest(counts, (each) => each.most);
@@ -51,7 +52,7 @@ export function DemandByFca({ flights, plan, draft, wholeList, allocation, after
     <${Chart}
       key=${name}
       title=${name}
-      note="flights per 15 min · ${overCapacity(bars, capacity)}"
+      note=${against(bars, capacity)}
       bars=${bars}
       line=${capacityLine(capacity, draft)}
       start=${start}
@@ -73,19 +74,22 @@ const Chart = ({ title, note, bars, line, start, most }) => html`
 `;
 
 const capacityLine = (values, draft) => ({
-  label: draft ? "Capacity, not yet applied" : "Capacity",
+  label: draft ? "Capacity, not yet in force" : "Capacity",
   values,
   dashed: draft,
 });
 
-function overCapacity(bars, capacity) {
-  const periods = capacity.filter((room, n) => sum(bars, ({ values }) => values[n]) > (room ?? Infinity));
-  return periods.length ? `${counted(periods.length, "period")} over capacity` : "within capacity";
+function against(bars, capacity) {
+  const spare = capacity.map((room, n) => (room === null ? 0 : room - sum(bars, ({ values }) => values[n])));
+  const over = spare.filter((room) => room < 0).length;
+  const room = `room for ${whole(sum(spare, (each) => Math.max(each, 0)))}`;
+  return over ? `${counted(over, "period")} over capacity · ${room} in others` : `within capacity · ${room}`;
 }
 
-function count(flights, plan, assignments, [start, end]) {
-  const entries = flights.map(({ entry }) => entry);
-  const slots = assignments?.map(({ slot }) => ms(slot)) ?? [];
+function count(flights, plan, allocation, [start, end]) {
+  const assignments = usable(allocation?.assignments ?? []).filter(isAt(plan ?? {}));
+  const covered = new Set([...(allocation?.assignments.map(({ flight }) => flight) ?? []), ...(allocation?.unassigned ?? [])]);
+  const uncovered = flights.filter(({ id }) => !covered.has(id)).map(({ ready }) => ready);
   const periods = Array.from({ length: Math.ceil((end - start) / QUARTER) }, (_, n) => start + n * QUARTER);
 
   function perPeriod(times) {
@@ -97,31 +101,33 @@ function count(flights, plan, assignments, [start, end]) {
   const capacity = periods.map((time) =>
     controlled(time) ? slotsBefore(plan, time + QUARTER) - slotsBefore(plan, time) : null,
   );
-  const demand = perPeriod(entries);
+  const demand = perPeriod(flights.map(({ ready }) => ready));
   const excess = demand.map((wanted, n) => Math.max(wanted - (capacity[n] ?? wanted), 0));
   const holding = (kind) =>
     perPeriod(assignments.filter((each) => kindOf(each) === kind).map(({ slot }) => ms(slot)));
+  const load = perPeriod([...assignments.map(({ slot }) => ms(slot)), ...uncovered]);
   return {
     start,
     capacity,
-    most: largest([...demand, ...capacity, ...perPeriod(slots)], (figure) => figure ?? 0),
+    most: largest([...demand, ...capacity, ...load], (figure) => figure ?? 0),
     before: [
       { label: "Within capacity", colour: "demand", values: demand.map((wanted, n) => wanted - excess[n]) },
       { label: "Over capacity", colour: "excess", hatched: true, values: excess },
     ],
     after:
-      assignments &&
+      allocation &&
       [
         { label: "Exempt", colour: "exempt", values: holding("exempt") },
         { label: "Standard", colour: "standard", values: holding("standard") },
         { label: "Premium", colour: "premium", hatched: true, values: holding("premium") },
+        { label: "Not in the program", colour: "around", values: perPeriod(uncovered) },
       ].filter(({ values }) => values.some(Boolean)),
   };
 }
 
 /** Periods count from the plan's start, so that each has a quarter of its hour's slots. */
 function span(flights, allocation, plan, wholeList) {
-  const times = [...flights.map(({ entry }) => entry), ...(allocation?.assignments.map(({ slot }) => ms(slot)) ?? [])];
+  const times = [...flights.map(({ ready }) => ready), ...(allocation?.assignments.map(({ slot }) => ms(slot)) ?? [])];
   const sorted = times.toSorted((a, b) => a - b);
   // One flight with a mistyped year must not squeeze the rest into a line.
   const middle = sorted[sorted.length >> 1];

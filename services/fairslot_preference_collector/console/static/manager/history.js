@@ -12,9 +12,12 @@ import { html, useMemo, useState } from "../preact.js";
 import { MINUTE, clock, clockSeconds, ms } from "../time.js";
 
 const nameOf = (reason) => capital(reason.replace("-", " "));
+const MANAGERS = ["proposal", "allocation", "revision", "redraw", "compression", "cancellation"];
+const actor = ({ reason, by }) => (MANAGERS.includes(reason) ? "Manager" : by.join(", ") || DASH);
 const REVISIONS = [
   { title: "No.", rems: 3.25, kind: "figure", cell: (line) => line.revision },
   { title: "Cause", kind: "name", cell: (line) => nameOf(line.reason) },
+  { title: "By", rems: 5.5, cell: actor },
   { title: "List", rems: 3.75, kind: "figure", cell: (line) => (line.issued_at ? clock(line.issued_at) : DASH) },
   { title: "Changed", rems: 5, kind: "figure", cell: (line) => whole(line.changed_flights) },
 ];
@@ -32,8 +35,8 @@ export function History({ program }) {
   }
   const line = lines.find(({ revision }) => revision === picked) ?? lines[0];
   return html`
-    <div class="split index">
-      <${Panel} title="Revisions" note="the latest first" fill>
+    <div class="split index revisions">
+      <${Panel} title="Revisions" note=${status.plan ? "the latest first" : "of the program that has ended"} fill>
         <${Table}
           label="Revisions"
           columns=${REVISIONS}
@@ -59,7 +62,7 @@ function wayOf(change, side) {
 function Changes({ line, program }) {
   const load = (last) => last ?? get(`${program.route}/history/${line.revision}`);
   const { value: record, error } = usePoll(line.revision, load, { every: 60 });
-  const flights = useMemo(() => byId(program.flights), [program]);
+  const flights = useMemo(() => byId([...program.flights, ...program.outside]), [program]);
   const [picked, setPicked] = useState(null);
   const routed = record?.changes.some((change) => wayOf(change, "before") || wayOf(change, "after"));
   const way = (title, side) => (routed ? [textColumn(title, (change) => wayOf(change, side) || DASH, 8)] : []);
@@ -81,7 +84,7 @@ function Changes({ line, program }) {
   ];
   const lottery = ["allocation", "redraw"].includes(line.reason) && record?.allocation?.lottery;
   const note = [
-    nameOf(line.reason) + (line.at ? ` at ${clockSeconds(line.at)}Z` : ""),
+    nameOf(line.reason) + (line.by.length ? ` by ${line.by.join(", ")}` : "") + (line.at ? ` at ${clockSeconds(line.at)}Z` : ""),
     `${counted(line.changed_flights, "flight")} changed`,
     lottery && (lottery.supplied ? "seed supplied by the manager" : "seed committed in advance"),
   ];

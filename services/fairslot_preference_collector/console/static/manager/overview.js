@@ -1,18 +1,21 @@
 // The program at a glance: headline figures, demand against capacity, and every carrier's slots.
 
-import { DASH, hundredths, largest, meanDelay, percent, whole } from "../figures.js";
+import { DASH, counted, hundredths, percent, sum, whole } from "../figures.js";
 import { byId, flying } from "../flights.js";
 import { Switch } from "../parts/forms.js";
 import { MarkLegend } from "../parts/marks.js";
 import { methodName, usesPolicy } from "../parts/methods.js";
 import { Empty, Headlines, Panel } from "../parts/panels.js";
 import { figureColumn } from "../parts/table.js";
-import { Timeline, fcaLanes } from "../parts/timeline.js";
+import { LateLegend, Timeline, fcaLanes } from "../parts/timeline.js";
 import { html, useMemo, useState } from "../preact.js";
-import { capacityOf } from "../rates.js";
+import { capacityOf, demandOn, inWindow } from "../rates.js";
 import { BALANCE, RECEIVED, SHARE, SUBMITTED, accounts, shareBars } from "./accounts.js";
 import { Demand, DemandByFca } from "./demand.js";
+import { MEASURES, countLate, usable } from "./measures.js";
 import { fieldsOf, planOf } from "./plan.js";
+
+const { placed, late, without, mean, longest } = MEASURES;
 
 export const NoFlights = ({ status }) =>
   status.issued_at
@@ -29,12 +32,14 @@ export function Overview({ program, edits, preview }) {
   const [wanted, setWanted] = useState("proposal");
   const proposed = Boolean(proposal) && (wanted === "proposal" || !program.allocation);
   const allocation = proposed ? proposal : program.allocation;
-  const flights = useMemo(() => flying(program.flights), [program]);
   const draft = !status.plan || Object.keys(edits).some((name) => !["price", "freeze"].includes(name));
   const plan = (draft && planOf({ ...fieldsOf(program), ...edits }).plan) || status.plan;
-  const previewed = plan?.fcas && preview;
+  const [demand, charted] = useMemo(
+    () => [status.plan, plan].map((each) => (status.plan ? demandOn(each, program) : flying(program.flights))),
+    [program, JSON.stringify(plan)],
+  );
 
-  if (!program.flights.length)
+  if (!program.flights.length && !charted.length)
     return html`<div class="panel fill"><${NoFlights} status=${status} /></div>`;
   const choice =
     proposal &&
@@ -51,15 +56,16 @@ export function Overview({ program, edits, preview }) {
       />
     `;
   return html`
-    <${Headlines} items=${headlines(program, flights, allocation, proposed)} />
+    <${Headlines} items=${headlines(program, demand, allocation, proposed)} />
     <${plan?.fcas ? DemandByFca : Demand}
-      flights=${flights}
+      flights=${charted}
       plan=${plan}
-      draft=${draft}
+      draft=${draft || status.plan_pending}
       wholeList=${!status.plan}
-      allocation=${previewed ? preview.allocation : allocation}
-      afterTitle=${previewed ? "As previewed" : proposed ? "As proposed" : "After allocation"}
+      allocation=${preview ? preview.allocation : allocation}
+      afterTitle=${preview ? "As previewed" : proposed ? "As proposed" : "After allocation"}
     />
+    ${status.plan && html`<${Shifted} program=${program} plan=${status.plan} demand=${demand} />`}
     ${status.plan
       ? html`<${Slots} program=${program} allocation=${allocation} proposed=${proposed} choice=${choice} />`
       : html`
@@ -72,36 +78,42 @@ export function Overview({ program, edits, preview }) {
   `;
 }
 
-function headlines({ status, flights: listed }, flights, allocation, proposed) {
+function headlines({ status, flights: listed }, demand, allocation, proposed) {
   const { plan } = status;
   const capacity = plan && capacityOf(plan);
-  const given = allocation?.assignments;
-  const premium = given?.filter(({ phase }) => phase === "premium").length;
+  const cancelled = listed.length - flying(listed).length;
+  const figure = ([, measure]) => whole(allocation && measure(allocation));
+  const premium = allocation && sum(Object.values(allocation.carriers), (account) => account.premium_slots);
   const sold = usesPolicy(status.methods?.[proposed ? "proposal" : "allocation"]);
   const submitted = status.carriers.filter((code) => status.submitted.includes(code)).length;
+  const met = plan && demand.length > 0 && `${percent(capacity / demand.length)} of demand`;
   return [
-    [
-      "Demand",
-      whole(flights.length),
-      listed.length > flights.length ? `+ ${listed.length - flights.length} cancelled` : "flights",
-    ],
-    ["Capacity", whole(capacity), plan && flights.length > 0 && `${percent(capacity / flights.length)} of demand`],
-    [
-      proposed ? "Would get a slot" : "With a slot",
-      whole(given?.length),
-      given && `${whole(allocation.unassigned.length)} without`,
-    ],
-    [
-      "Mean delay",
-      given ? whole(meanDelay(given)) : DASH,
-      given?.length > 0 && `min · most ${whole(largest(given, ({ delay }) => delay))}`,
-    ],
-    ["Premium slots", whole(premium), given && (sold ? `at a price of ${allocation.premium_price}` : "none on sale")],
+    ["Demand", whole(demand.length), cancelled ? `+ ${whole(cancelled)} cancelled` : "flights"],
+    [status.plan_pending ? "Capacity, once revised" : "Capacity", whole(capacity), met],
+    [proposed ? "Would get a slot" : "With a slot", figure(placed), allocation && `${figure(without)} without`],
+    ["Late for slot", figure(late), allocation && "flights"],
+    ["Mean delay", figure(mean), allocation && `min · most ${figure(longest)}`],
+    ["Premium slots", whole(premium), allocation && (sold ? `at ${allocation.premium_price} each` : "none on sale")],
     ["Submitted", plan ? submitted : DASH, `of ${status.carriers.length} carriers`],
   ];
 }
 
-const USED = figureColumn("In use", ({ slots }) => slots.filter(({ flight }) => flight).length, whole, 4.25);
+/** Why the demand is not the number of the program's flights. */
+function Shifted({ program, plan, demand }) {
+  const gone = flying(program.flights).filter(({ entry, ready }) => inWindow(plan, entry) && !inWindow(plan, ready));
+  const come = demand.filter(({ entry }) => !inWindow(plan, entry));
+  return gone.length + come.length > 0 && html`
+    <p class="quiet">
+      Known delays take ${counted(gone.length, "flight")} past the end of the window, and bring ${whole(come.length)}${" "}
+      into it from before its start. The program covers flights by their schedule.
+    </p>
+  `;
+}
+
+const USE = [
+  figureColumn("In use", ({ slots }) => usable(slots).length, whole, 4.25),
+  figureColumn("Late", ({ slots }) => countLate(slots), whole, 3.5),
+];
 
 function Slots({ program, allocation, proposed, choice }) {
   const slots = (proposed ? allocation.assignments : program.slots) ?? [];
@@ -116,13 +128,14 @@ function Slots({ program, allocation, proposed, choice }) {
   return html`
     ${byFca && html`
       <${Panel} title=${proposed ? "Proposed slots by FCA" : "Slots by FCA"}>
-        <${Timeline} label="Slots by FCA" byFca lanes=${byFca} after=${[USED]} ...${common} />
+        <${Timeline} label="Slots by FCA" byFca lanes=${byFca} after=${USE} ...${common} />
       <//>
     `}
     <${Panel}
       title=${proposed ? "Proposed slots by carrier" : "Slots by carrier"}
       tools=${html`
         <${MarkLegend} slots=${slots} status=${program.status} />
+        <${LateLegend} slots=${slots} />
         ${choice}
       `}
       fill

@@ -1,7 +1,6 @@
 // The traffic manager's page.
 
-import { find, get } from "../api.js";
-import { loadFlights, loadUnmetered } from "../flights.js";
+import { get } from "../api.js";
 import { usePoll, useProgram } from "../live.js";
 import { mapViews } from "../map/view.js";
 import { FlightList } from "../parts/flight-list.js";
@@ -11,24 +10,13 @@ import { html, useState } from "../preact.js";
 import { Actions } from "./actions.js";
 import { Carriers } from "./carriers.js";
 import { History } from "./history.js";
+import { load } from "./load.js";
+import { Offers } from "./offers.js";
 import { NoFlights, Overview } from "./overview.js";
 import { PlanForm } from "./plan-form.js";
-import { usePreview } from "./preview.js";
-import { Rbs } from "./rbs.js";
+import { Practice } from "./practice.js";
+import { usePlanPreview } from "./preview.js";
 import { Rejected } from "./rejected.js";
-
-async function load(status, route) {
-  const allocated = status.stage === "allocated";
-  const [flights, unmetered, shares, allocation, slots, proposal] = await Promise.all([
-    loadFlights(status, route),
-    loadUnmetered(status, route),
-    status.stage === "open" ? find(`${route}/shares`) : null,
-    allocated ? find(`${route}/allocations/latest`) : null,
-    allocated ? find(`${route}/slots`) : null,
-    status.proposal_pending ? find(`${route}/proposals/latest`) : null,
-  ]);
-  return { flights, unmetered, shares, allocation, slots, proposal };
-}
 
 export function ManagerPage({ place }) {
   const live = useProgram(place.fca, load);
@@ -39,7 +27,7 @@ export function ManagerPage({ place }) {
   const rejected = usePoll(lookAgain, () => get("dead-letters?last=500"), { every: watching ? 2 : 20 });
   /** The fields of the plan that have been edited and not yet applied. */
   const [edits, setEdits] = useState({});
-  const preview = usePreview(program, edits);
+  const preview = usePlanPreview(program, edits);
 
   const flightList = () => html`
     <${FlightList}
@@ -63,14 +51,19 @@ export function ManagerPage({ place }) {
       show: () => html`<${Carriers} program=${program} />`,
     },
     {
+      name: "offers",
+      title: "Offers",
+      show: () => html`<${Offers} program=${program} />`,
+    },
+    {
       name: "history",
       title: "History",
       show: () => html`<${History} program=${program} />`,
     },
     {
       name: "rbs",
-      title: "Under RBS",
-      show: () => html`<${Rbs} program=${program} />`,
+      title: "FAA practice",
+      show: () => html`<${Practice} program=${program} />`,
     },
     {
       name: "rejected",

@@ -3,9 +3,11 @@
 import { act, find, path } from "../api.js";
 import { useAction } from "../live.js";
 import { Dialog, Field } from "../parts/forms.js";
-import { Block, Refused } from "../parts/panels.js";
+import { Block, Notice, Refused } from "../parts/panels.js";
 import { html, useMemo, useState } from "../preact.js";
 import { linkTo } from "../session.js";
+import { clockSeconds } from "../time.js";
+import { Overrides } from "./dialogs.js";
 import { Rates } from "./dials.js";
 import { fieldsOf, overlap, planOf } from "./plan.js";
 import { Preview } from "./preview.js";
@@ -76,6 +78,14 @@ export function PlanForm({ program, edits, preview, onEdits }) {
           <small class="quiet">The slots in force were drawn at ${drawnAt}. A new price counts from a redraw.</small>
         `}
         <${Preview} preview=${preview} />
+        ${edited && status.deadline && html`
+          <${Notice} tone="caution" title="A deadline is running">
+            What you apply comes into force at ${clockSeconds(status.deadline)}Z, with no further question.
+          <//>
+        `}
+        ${!status.plan && status.revision > 0 && html`
+          <small class="quiet">The last program's history stays in the console until you open this one.</small>
+        `}
         <${Refused} error=${refusal} />
         ${!status.plan && html`<button class="primary" disabled=${blocked}>Open program</button>`}
         ${status.plan && edited && html`
@@ -94,8 +104,10 @@ export function PlanForm({ program, edits, preview, onEdits }) {
           action=${replace}
         >
           <p>
-            This window does not overlap the current one. The current program ends, with its slots and submissions.
+            This window does not overlap the current one. The current program ends, with its slots and submissions, and
+            its history leaves the console.
           </p>
+          <${Overrides} status=${status} />
         <//>
       `}
     <//>

@@ -1,5 +1,6 @@
 // A program's terms, between the form's text and the API's plan.
 
+import { capital } from "../figures.js";
 import { flying } from "../flights.js";
 import { fcasOf, isAt } from "../rates.js";
 import { HOUR, dateAndClock, iso, ms, parseTime } from "../time.js";
@@ -13,8 +14,18 @@ export const namesIn = ({ fcas }) =>
   [...new Set(fcas.match(/(?:"[^"]*"|[^,])+/g)?.map((name) => unquoted(name.trim())))].filter(Boolean);
 
 /** The form's fields for the plan in force, or for a suggested one. The geography has no field, and goes along. */
-export function fieldsOf({ status, flights }) {
-  const plan = status.plan ?? suggest(flying(flights), status.issued_at);
+export const fieldsOf = ({ status, flights }) => written(status.plan ?? suggest(flying(flights), status.issued_at));
+
+/** Each is `[term, before, after]`. */
+export function changedTerms(before, after) {
+  const [was, now] = [before, after].map(written);
+  const titles = { price: "Premium price", freeze: "Freeze" };
+  return Object.keys(now)
+    .filter((name) => !["fcas", "geography"].includes(name) && was[name] !== now[name])
+    .map((name) => [titles[name] ?? capital(name), was[name] ?? "none", now[name]]);
+}
+
+function written(plan) {
   return {
     start: dateAndClock(plan.start),
     end: dateAndClock(plan.end),
@@ -29,7 +40,7 @@ export function fieldsOf({ status, flights }) {
 const capacityFields = (names, ratesOf) =>
   names.length ? { fcas: Object.fromEntries(names.map((name) => [name, ratesOf(name)])) } : { rates: ratesOf("") };
 
-export const byHour = (flights) => Map.groupBy(flights, ({ entry }) => Math.floor(entry / HOUR));
+export const byHour = (flights) => Map.groupBy(flights, ({ ready }) => Math.floor(ready / HOUR));
 
 /** The busiest three hours still to come, at three quarters of their demand at each FCA that the flights name. */
 function suggest(flights, now) {

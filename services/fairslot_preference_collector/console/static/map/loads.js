@@ -1,10 +1,9 @@
 // Each FCA's load against its rate, for the map's labels and as a table.
 
 import { counted, whole } from "../figures.js";
-import { flying } from "../flights.js";
 import { Panel } from "../parts/panels.js";
 import { html } from "../preact.js";
-import { fcasOf, hourAt, isAt, rateIn, slotsBefore } from "../rates.js";
+import { demandOn, fcasOf, hourAt, isAt, rateIn, slotsBefore } from "../rates.js";
 import { HOUR, ms } from "../time.js";
 
 /** One hour of the plan; with none, all time. */
@@ -14,14 +13,22 @@ export function periodOf(plan, hour) {
   return { from, until, has: (time) => from <= ms(time) && ms(time) < until };
 }
 
-/** `load` is the latest that is known of `filed`, `placed` and `previewed`. A carrier has only its own flights. */
-export function loadsOf({ status, carrier, flights: listed }, plan, preview, hour) {
-  const [period, flights] = [periodOf(plan, hour), flying(listed)];
-  const assignments = status.stage === "allocated" ? flights.flatMap(({ assignment }) => assignment ?? []) : undefined;
+/**
+ * `load` is the latest that is known of `filed`, `placed` and `previewed`. A flight is `filed` for when it is now
+ * expected, and is `late` and not `placed` if it cannot make its slot. A carrier has only its own flights.
+ */
+export function loadsOf(program, plan, preview, hour) {
+  const { status, carrier, flights } = program;
+  const [period, demand] = [periodOf(plan, hour), demandOn(plan, program)];
+  const slotsOf = (standing) =>
+    status.stage === "allocated"
+      ? flights.filter((flight) => flight.status === standing).map(({ assignment }) => assignment)
+      : undefined;
+  const assignments = slotsOf("assigned");
   return fcasOf(plan).map((fca) => {
-    const count = (items, time) => items?.filter(isAt(fca)).filter((each) => period.has(each[time])).length;
-    const filed = count(flights, "entry");
-    const [placed, previewed] = [assignments, preview?.allocation.assignments].map((each) => count(each, "slot"));
+    const count = (items, time = "slot") => items?.filter(isAt(fca)).filter((each) => period.has(each[time])).length;
+    const [filed, placed, late] = [count(demand, "ready"), count(assignments), count(slotsOf("late"))];
+    const previewed = count(preview?.allocation.assignments);
     const load = previewed ?? placed ?? filed;
     const slots = slotsBefore(fca, period.until) - slotsBefore(fca, period.from);
     const closed = rateIn(fca, hour ?? hourAt(plan, status.issued_at)) === 0;
@@ -31,7 +38,7 @@ export function loadsOf({ status, carrier, flights: listed }, plan, preview, hou
         ? `${whole(load)} of ${counted(slots, "slot")} ${carrier ? "yours" : preview ? "to use" : "in use"}`
         : `${whole(load)} ${carrier ? "yours" : "filed"}, ${counted(slots, "slot")}`;
     const words = { title: fca.name || status.fca, rates, rate: closed ? "closed" : `${rates} /h`, text };
-    return { name: fca.name, closed, slots, load, filed, placed, previewed, ...words };
+    return { name: fca.name, closed, slots, load, filed, placed, late, previewed, ...words };
   });
 }
 
@@ -41,10 +48,11 @@ export function Loads({ gaps, own, preview }) {
     ["Slots", ({ slots }) => whole(slots)],
     ["Filed", ({ filed }) => whole(filed)],
     ["Placed", ({ placed }) => whole(placed)],
+    ["Late", ({ late }) => whole(late)],
     ...(preview ? [["Preview", ({ previewed }) => whole(previewed)]] : []),
   ];
   return html`
-    <${Panel} title="Load" note=${own ? "counting only your flights" : "flights against slots"}>
+    <${Panel} title="Load" note=${own ? "only your flights, with known delays" : "flights, with known delays"}>
       <div class="table loads" tabindex="0" role="group" aria-label="Load">
         <table aria-label="Load">
           <thead>

@@ -35,7 +35,10 @@ function MapView({ program, preview, Detail }) {
 
   const atlas = useMemo(() => atlasOf(status), [JSON.stringify(status.plan.geography)]);
   const all = useMemo(() => flying(program.flights), [program]);
-  const flights = useMemo(() => all.filter(({ slot, entry }) => period.has(slot ?? entry)), [all, period.from]);
+  const flights = useMemo(
+    () => all.filter(({ status, slot, ready }) => period.has(status === "assigned" ? slot : ready)),
+    [all, period.from],
+  );
   const tracks = useMemo(
     () => bundled(flights.map((each) => ({ id: each.id, kind: kindOfTrack(each), points: flownTrack(atlas, each) }))),
     [flights, atlas],

@@ -41,6 +41,7 @@ export const ChartLegend = ({ bars, line }) => html`
         ${line.label}
       </li>
     `}
+    <li>Flights per 15 min</li>
   </ul>
 `;
 

@@ -9,8 +9,9 @@ import { useSize } from "./size.js";
 const LANE_REMS = 1.625;
 
 /**
- * A lane is `{ code, slots }`, and a slot is an assignment or one of the API's slots. `before` and `after` are
- * columns as a Table's. `flights` gives the call signs. With `byFca`, a lane's code is an FCA and not a carrier.
+ * A lane is `{ code, slots }`, and a slot is an assignment or one of the API's slots, crossed out if it is `late`.
+ * `before` and `after` are columns as a Table's. `flights` gives the call signs. With `byFca`, a lane's code is an FCA
+ * and not a carrier.
  */
 export function Timeline({ label, lanes, plan, now, flights, byFca, before = [], after = [] }) {
   const [axis, { width, rem }] = useSize();
@@ -98,6 +99,9 @@ function Lane({ lane, scale, onPoint }) {
   for (const slot of lane.slots)
     paths[kindOf(slot)] += MARKS[kindOf(slot)].path(x(ms(slot.slot)), height / 2, radius, thin);
 
+  const late = lane.slots.filter((slot) => slot.late);
+  const crosses = late.map(({ slot }) => cross(x(ms(slot)), height / 2, 0.6 * radius)).join("");
+
   function point(event) {
     const box = event.currentTarget.getBoundingClientRect();
     const distance = (slot) => Math.abs(box.left + x(ms(slot.slot)) - event.clientX);
@@ -105,7 +109,7 @@ function Lane({ lane, scale, onPoint }) {
     onPoint(slot && distance(slot) < 2 * radius ? { slot, left: box.left + x(ms(slot.slot)), top: box.top } : null);
   }
   const premium = lane.slots.filter((slot) => kindOf(slot) === "premium").length;
-  const summary = `${counted(lane.slots.length, "slot")}, ${premium} premium`;
+  const summary = `${counted(lane.slots.length, "slot")}, ${premium} premium${late.length ? `, ${late.length} late` : ""}`;
   return html`
     <svg role="img" aria-label=${summary} onPointerMove=${point} onPointerLeave=${() => onPoint(null)}>
       <rect class="past" width=${scale.past} height="100%" />
@@ -114,13 +118,25 @@ function Lane({ lane, scale, onPoint }) {
         ([kind, d]) =>
           d && html`<path class="mark ${kind}" d=${d} />`,
       )}
+      ${crosses && html`<path class="mark late" d=${crosses} />`}
     </svg>
   `;
 }
 
+const cross = (x, y, r) => `M${x - r} ${y - r}l${2 * r} ${2 * r}m0 ${-2 * r}l${-2 * r} ${2 * r}`;
+
+export const LateLegend = ({ slots }) =>
+  slots.some(({ late }) => late) &&
+  html`
+    <ul class="legend">
+      <li><svg class="icon mark late" viewBox="0 0 16 16" aria-hidden="true"><path d=${cross(8, 8, 4)} /></svg>Late</li>
+    </ul>
+  `;
+
 const Tip = ({ slot, left, top, flights }) => html`
   <div class="tip" role="tooltip" style=${{ left: `${left}px`, top: `${top}px` }}>
     <b>${clockSeconds(slot.slot)}Z</b> ${flights.get(slot.flight)?.name ?? slot.flight} · ${MARKS[kindOf(slot)].label}
+    ${slot.late && " · Late"}
     <br />
     ${slot.slot_name}
   </div>
