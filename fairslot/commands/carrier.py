@@ -18,7 +18,7 @@ from fairslot_schemas import Preferences
 from fairslot_schemas.audit import Audit, KeptReceipt
 from fairslot_schemas.positions import Position
 from fairslot_schemas.preferences import Policy
-from fairslot_schemas.views import PostedSlot
+from fairslot_schemas.views import FlightOdds, PostedSlot, Range
 
 if TYPE_CHECKING:
     from fairslot.client import Carrier
@@ -80,20 +80,28 @@ def submit(
 @actions.command()
 @with_api
 def what_if(fca: FcaName, file: Draft = None, *, api: Api) -> None:
-    """Show each flight's odds under a draft, as `priority` and as `volume`."""
+    """Show the range of what a fresh draw would give a draft, as `priority` and as `volume`."""
     draft = _draft(file)
     odds = api.as_carrier(lambda carrier: carrier.what_if(fca, draft))
     if api.as_json:
         return print_json(odds)
     priority, volume = odds.policies["priority"], odds.policies["volume"]
-    return print_table(
-        f"A share of {odds.fair_share:.2f} gives {priority.slots:.1f} slots as priority, {volume.slots:.1f} as volume",
+
+    def cells(flight: FlightOdds) -> tuple[str, str]:
+        return _ends(flight.chance_range, ".0%"), _ends(flight.delay_range)
+
+    print_table(
+        f"A share of {odds.fair_share:.2f} gives {_ends(priority.slots_range)} slots as priority, "
+        f"{_ends(volume.slots_range)} as volume",
         ("flight", "priority: chance", "delay (min)", "volume: chance", "delay (min)"),
-        (
-            (name, first.chance, first.expected_delay, volume.flights[name].chance, volume.flights[name].expected_delay)
-            for name, first in priority.flights.items()
-        ),
+        ((name, *cells(first), *cells(volume.flights[name])) for name, first in priority.flights.items()),
     )
+    basis = f"fresh draws by {odds.method}, under {odds.assumptions} assumptions of what the others submit"
+    return stdout.print(f"The ranges are from {basis}. A real draw can fall outside them.", soft_wrap=True)
+
+
+def _ends(span: Range | None, form: str = ".0f") -> str:
+    return " to ".join(dict.fromkeys(format(end, form) for end in (span.low, span.high))) if span else "-"
 
 
 @actions.command()

@@ -195,27 +195,44 @@ class Costs(Output):
     """For a trial with no moves: the posted offers, at these costs."""
 
 
+class Range(Output):
+    """It spans nine draws in ten under each assumption of what the other carriers submit. Both ends are inside it."""
+
+    low: float
+    high: float
+
+
 class FlightOdds(Output):
     chance: float
     """Of getting a slot."""
     expected_delay: float | None
     """In minutes, over the runs in which it got one, with what its route costs above its cheapest."""
+    chance_range: Range | None = added()
+    """The least and the greatest of the assumptions' chances."""
+    delay_range: Range | None = added()
 
 
 class PolicyOdds(Output):
     flights: dict[str, FlightOdds]
     slots: float
     premium_slots: float
+    slots_range: Range | None = added()
+    premium_range: Range | None = added()
+    delay_range: Range | None = added()
+    """Of the mean delay of the carrier's flights that get a slot."""
 
 
 class Odds(Output):
-    """What a fresh draw would give a draft submission, if every other carrier submitted nothing."""
+    """What a fresh draw would give a draft. Go by the ranges: each single figure holds only if nobody else submits."""
 
     method: Method = DEFAULT_METHOD
     """The first of the program's `methods`, with no guarantee. The default stands in for one that a package adds."""
     runs: int
+    """Under each assumption."""
     fair_share: float
     policies: dict[Policy, PolicyOdds]
+    assumptions: int = added(1)
+    """Of what the other carriers submit. None rests on what they did."""
 
 
 class DeadLetter(Output):

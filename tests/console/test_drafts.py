@@ -6,7 +6,9 @@ from playwright.async_api import expect
 
 from fairslot_schemas import FlightCost, FlightRoutes, Preferences, RankingEntry
 from fairslot_schemas.preferences import RouteOption
+from fairslot_schemas.requests import Plan
 from tests.console.tabs import FLIGHTS
+from tests.console.test_accessibility import check
 from tests.scenarios import at, flight
 
 
@@ -14,8 +16,11 @@ def handle(tab, name):
     return tab.page.get_by_role("button", name=f"Reorder {name},")
 
 
-async def submitted(tab, carrier, live):
+async def submitted(tab, carrier, live, erasing=None):
     await tab.press("Submit")
+    if erasing:
+        await expect(tab.dialog).to_contain_text(f"This one leaves out {erasing}.")
+        await tab.confirm("Erase and submit")
     await expect(tab.button("Discard")).to_be_disabled()
     await expect(tab.button("Submit")).to_be_enabled()
     return await carrier.preferences(live.fca)
@@ -91,7 +96,42 @@ async def test_the_editor_keeps_all_that_a_file_or_a_program_submitted(tabs, liv
         RankingEntry(flight="A01"),
         RankingEntry(flight="A03", first=at(48 * 60 + 40)),
     ]
-    assert await submitted(tab, carrier, live) == Preferences(policy="priority", ranking=ranking)
+    erased = "the costs of 6 flights and the route options of 2 flights"
+    assert await submitted(tab, carrier, live, erased) == Preferences(policy="priority", ranking=ranking)
+
+
+async def test_no_work_is_lost_unasked_and_a_draft_lasts_as_long_as_its_program(tabs, live):
+    await live.open(FLIGHTS)
+    carrier = await live.carrier("A")
+    given = Preferences(costs=[FlightCost(flight=name, max_delay=90) for name in ("A00", "A01")])
+    await carrier.submit(live.fca, given)
+    tab = await tabs.signed_in("A", view="preferences")
+
+    await tab.click(tab.field("My ranking"))
+    await tab.sees("Submitting this draft would erase the costs of 2 flights.")
+    await tab.press("Submit")
+    await check(tab, "This one leaves out the costs of 2 flights.")
+    await tab.confirm("Back")
+    await tab.upload("flight,max_delay\nA01,45\n")
+    await tab.sees("mine.csv is now your draft")
+    await tab.press("Submit")
+    await tab.sees("This one leaves out the costs of A00.")
+    await tab.confirm("Back")
+    assert await carrier.preferences(live.fca) == given
+
+    await tab.press("Discard")
+    await expect(tab.field("Longest delay, A01")).to_have_value("90")
+    await tab.press("Undo")
+    await live.manager.allocate(live.fca)
+    await tab.page.reload()
+    await expect(tab.field("Longest delay, A01")).to_have_value("45")
+    other = await tabs.signed_in("B", view="preferences")
+    await expect(other.button("Discard")).to_be_disabled()
+
+    await live.manager.cancel(live.fca)
+    await live.manager.open(live.fca, Plan(start=at(0), end=at(60), rates=[12]))
+    await tab.sees("Open for submissions")
+    await expect(tab.button("Discard")).to_be_disabled()
 
 
 async def test_of_two_thousand_flights_only_those_in_sight_are_drawn_and_all_can_be_reached(tabs, live):

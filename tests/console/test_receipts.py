@@ -22,7 +22,9 @@ async def test_the_page_keeps_receipts_that_pass_an_audit_and_tells_of_another_t
     await tab.click(tab.field("Priority"))
     await tab.click(tab.field("Cost of delay"))
     await tab.fill({"Cost curve, C00": "30:0 30:500", "Longest delay, C00": "45"})
+    await tab.sees("This browser has no room for it")
     await tab.press("Submit")
+    await tab.confirm("Erase and submit")
     await tab.sees("1 receipt will be lost")
     async with tab.page.expect_download() as started:
         await tab.press("Download receipts")

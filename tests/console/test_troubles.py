@@ -32,7 +32,7 @@ async def test_markup_in_a_call_sign_or_any_other_name_stays_text(tabs, live):
         await tab.go(view)
         await tab.sees(text)
         await expect(tab.page.locator("main img, main hr, i:has-text('A/#?')")).to_have_count(0)
-    await carrier.reads("Draft", MARKUP, "100%")
+    await carrier.reads("Draft", MARKUP, "18:00")
 
 
 async def test_a_page_recovers_after_the_service_restarts_and_keeps_its_draft(tabs, live):

@@ -87,7 +87,7 @@ def test_the_longest_ranking_of_the_longest_name_is_accepted_by_default():
 
 
 def test_a_long_draft_gets_fewer_runs_of_a_what_if():
-    assert odds(Session([flight("A1")]).state, "A", Preferences(ranking=ranking("A1", 2_000))).runs == 50
+    assert odds(Session([flight("A1")]).state, "A", Preferences(ranking=ranking("A1", 2_000))).runs == 10
 
 
 def test_a_program_that_version_1_let_grow_goes_on_but_grows_no_further():

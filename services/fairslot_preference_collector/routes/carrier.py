@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Path, Query, Request, Response
 from limits import RateLimitItemPerMinute, RateLimitItemPerSecond
 
+from fairslot.audit.provenance import Provenance
 from fairslot.errors import InputError
 from fairslot.formats.faa.substitution import parse_packet
 from fairslot.formats.preferences import parse_preferences
@@ -25,6 +26,7 @@ from fairslot_preference_collector.context import (
     require_true_flags,
 )
 from fairslot_schemas import Preferences, log
+from fairslot_schemas.audit import Lineage
 from fairslot_schemas.positions import Position
 from fairslot_schemas.requests import Acceptance, Hold, Offer, Substitution, Trial, Withdrawal
 from fairslot_schemas.views import Costs, Deal, Odds, Receipt
@@ -39,7 +41,7 @@ def _text_body(media_type: str) -> dict[str, Any]:
 
 @router.put("/preferences/{carrier:path}", response_model=Receipt)
 async def submit_preferences(carrier: NamedCarrier, fca: Fca, preferences: Preferences, ask: Ask) -> Response:
-    """Replaces the carrier's submission. It moves nobody, and counts from the next allocation or compression."""
+    """Replaces the carrier's submission. It moves nobody by itself, and its policy counts only in a draw."""
     return await ask(log.PreferencesSubmitted, fca, carrier=carrier, preferences=preferences)
 
 
@@ -77,6 +79,15 @@ async def show_position(carrier: OwnCarrier, fca: Fca, here: Here) -> Position:
     """The carrier's whole position as of now."""
     state = await here.gateway.programs.state(fca, carrier, ("preferences", carrier))
     return (await asyncio.to_thread(views.positions, state, [carrier]))[0]
+
+
+@router.get("/lineage")
+async def show_lineage(carrier: OwnCarrier, fca: Fca, here: Here) -> Lineage:
+    """The open program's id, its draws and proposals, and the submissions made in the carrier's name."""
+    provenance: Provenance = await here.gateway.programs.view(fca, "provenance") or Provenance()
+    if (lineage := provenance.lineage(carrier)) is None:
+        raise RefusalError("missing", f"no program is open on {fca!r}")
+    return lineage
 
 
 @router.post("/withdrawals", response_model=Position)

@@ -88,5 +88,5 @@ export function useAction() {
     if (outcome) announce(outcome);
     return !refusal;
   }
-  return { run, busy, refusal, blocked: Boolean(busy || offline), dismiss: () => setState({}) };
+  return { run, refresh, busy, refusal, blocked: Boolean(busy || offline), dismiss: () => setState({}) };
 }

@@ -1,18 +1,19 @@
 // The rows of a draft: their order, their limits or costs, and their odds.
 
-import { DASH, capital, counted, percent, tenths, whole } from "../figures.js";
+import { DASH, capital, counted, tenths, whole } from "../figures.js";
 import { ENTRY, FLIGHT, ROUTE } from "../parts/flight-list.js";
 import { Icon } from "../parts/icons.js";
 import { Table, rowAfterKey } from "../parts/table.js";
 import { html, useLayoutEffect, useRef, useState } from "../preact.js";
 import { CurvePicture, readCurve } from "./curves.js";
 import { blank, faultOf, isAmount, limited, moved, priced } from "./draft.js";
+import { rangeText } from "./odds.js";
 import { OptionEditor } from "./option-editor.js";
 
 /** The order of the rows is the carrier's own, so no column sorts them. */
 const PLAIN = [FLIGHT, ROUTE, ENTRY].map(({ sortBy, ...column }) => column);
 
-/** Without `byPolicy`, the two policies have the same odds. */
+/** Without `byPolicy`, the two policies have the same odds. After the draw there are no `odds`. */
 export function DraftTable({ draft, rows, plan, odds, byPolicy, onEdit }) {
   const reordering = useReordering(rows, (from, to) => onEdit(moved(draft, rows, from, to)));
   const ranking = draft.basis === "ranking";
@@ -72,7 +73,8 @@ export function DraftTable({ draft, rows, plan, odds, byPolicy, onEdit }) {
       ];
   const oddsOf = (policy) =>
     oddsColumns(odds, policy, !byPolicy || policy === draft.policy, byPolicy ? `${capital(policy)} odds` : "Odds");
-  const columns = [...edited, ...(byPolicy ? ["priority", "volume"] : ["volume"]).flatMap(oddsOf)];
+  const policies = byPolicy ? ["priority", "volume"] : ["volume"];
+  const columns = [...edited, ...(odds ? policies.flatMap(oddsOf) : [])];
   return html`
     <${Table}
       key=${draft.basis}
@@ -103,15 +105,13 @@ function pictureOf({ curve, maxDelay }) {
 function oddsColumns(odds, policy, chosen, title) {
   const of = (row) => odds[policy]?.flights.get(row.id);
   const look = `${chosen ? "chosen" : "quiet"} ${odds.stale ? "stale" : ""}`;
-  const chance = (row) => html`
-    <span class="chance">
-      <i style=${{ "--chance": of(row)?.chance ?? 0 }} />
-      <span>${percent(of(row)?.chance)}</span>
-    </span>
-  `;
+  const chance = (row) => {
+    const range = of(row)?.chance_range;
+    return range ? `${rangeText(range, (end) => whole(100 * end))}%` : DASH;
+  };
   return [
-    { title, rems: 7.5, kind: `group ${look}`, cell: chance },
-    { title: "Delay", rems: 3.75, kind: `figure ${look}`, cell: (row) => whole(of(row)?.expected_delay) },
+    { title, rems: 6.5, kind: `figure group ${look}`, cell: chance },
+    { title: "Delay", rems: 4.5, kind: `figure ${look}`, cell: (row) => rangeText(of(row)?.delay_range) },
   ];
 }
 

@@ -1,5 +1,6 @@
 // A submission while it is being edited. Its limits are text as typed, and nothing here is changed in place.
 
+import { counted } from "../figures.js";
 import { byId, flying } from "../flights.js";
 import { iso, parseTime, writeTime } from "../time.js";
 import { readCurve, writeCurve } from "./curves.js";
@@ -87,11 +88,34 @@ export const without = (draft, ids) => ({
   priced: new Map([...draft.priced].filter(([id]) => !ids.has(id))),
 });
 
-/** A file replaces the draft, but for the route options of flights that it does not price. */
-export const uploaded = (read, draft) => ({
-  ...read,
-  priced: new Map([...[...draft.priced].filter(([, { options }]) => options), ...read.priced]),
-});
+/** What was read replaces the draft's ranking or its costs, but for the route options of flights that it does not price. */
+export function uploaded(read, draft) {
+  if (read.basis === "ranking") return { ...read, priced: draft.priced };
+  const routed = [...draft.priced].filter(([, { options }]) => options);
+  return { ...read, ranking: draft.ranking, priced: new Map([...routed, ...read.priced]) };
+}
+
+/** For each thing that a draft can say of a flight, the flights that it says that of. */
+function contents({ ranking, priced }) {
+  const costs = [...priced].map(([id, cost]) => ({ id, ...cost }));
+  const parts = {
+    costs: costs.filter(({ options, maxDelay, curve, perMinute }) => options || !blank(maxDelay + curve + perMinute)),
+    "route options": costs.filter(({ options }) => options),
+    rank: ranking,
+    "slot limits": ranking.filter(({ first, last }) => !blank(first + last)),
+  };
+  return new Map(Object.entries(parts).map(([part, entries]) => [part, new Set(entries.map(({ id }) => id))]));
+}
+
+/** In words, what these drafts say of the flights still flying that the `preferences` do not; empty if nothing. */
+export function erasedBy(preferences, drafts, flights) {
+  const [after, ...before] = [draftOf(preferences, flights), ...drafts].map(contents);
+  const losses = [...after].flatMap(([part, kept]) => {
+    const lost = flying(flights).filter(({ id }) => !kept.has(id) && before.some((each) => each.get(part).has(id)));
+    return lost.length ? `the ${part} of ${lost.length > 1 ? counted(lost.length, "flight") : lost[0].name}` : [];
+  });
+  return new Intl.ListFormat("en-US").format(losses);
+}
 
 export const blank = (text) => text.trim() === "";
 export const isAmount = (text) => /^\d+(\.\d+)?$/.test(text.trim());

@@ -1,10 +1,10 @@
 // The carrier's flights and slots, and the way to act on each.
 
-import { DASH, counted, meanDelay, whole } from "../figures.js";
+import { counted, meanDelay, whole } from "../figures.js";
 import { byId, flying } from "../flights.js";
 import { FlightList } from "../parts/flight-list.js";
 import { MarkLegend } from "../parts/marks.js";
-import { methodName, usesPolicy } from "../parts/methods.js";
+import { methodName } from "../parts/methods.js";
 import { Empty, Headlines, Notice, Panel } from "../parts/panels.js";
 import { Timeline, fcaLanes } from "../parts/timeline.js";
 import { html, useMemo, useState } from "../preact.js";
@@ -82,14 +82,16 @@ function Position({ program }) {
     const slots = [...position.assignments, ...position.open_slots.map((open) => ({ ...open, carrier }))];
     return [slots, status.plan.fcas ? fcaLanes(status.plan, slots) : [{ code: carrier, slots }], byId(program.flights)];
   }, [program]);
-  const { assignments, unassigned, cancelled, late, account } = position;
-  const premium = usesPolicy(status.methods?.allocation) && `${account?.premium_slots ?? 0} premium`;
+  const having = (standing) => program.flights.filter((flight) => flight.status === standing);
+  const usable = having("assigned").map(({ assignment }) => assignment);
+  const out = ["cancelled", "rerouted"].filter((kind) => having(kind).length).map((kind) => `${having(kind).length} ${kind}`);
+  const premium = usable.filter(({ phase }) => phase === "premium").length;
   const headlines = [
-    ["Flights", whole(flying(program.flights).length), cancelled.length > 0 && `+ ${cancelled.length} cancelled`],
-    ["With a slot", whole(assignments.length), premium],
-    ["Without a slot", whole(unassigned.length)],
-    ["Late for their slot", whole(late.length)],
-    ["Mean delay", assignments.length ? whole(meanDelay(assignments)) : DASH, "min"],
+    ["Flights", whole(flying(program.flights).length), out.length > 0 && `+ ${out.join(", ")}`],
+    ["In a slot they can make", whole(usable.length), premium > 0 && `${premium} premium`],
+    ["Their mean delay", whole(meanDelay(usable)), "min"],
+    ["Late for their slot", whole(having("late").length)],
+    ["Without a slot", whole(having("unassigned").length)],
   ];
   return html`
     <${Headlines} items=${headlines} />

@@ -8,12 +8,14 @@ import { useProgram } from "../live.js";
 import { mapViews } from "../map/view.js";
 import { Shell } from "../parts/shell.js";
 import { Unmetered } from "../parts/unmetered.js";
-import { html, useState } from "../preact.js";
+import { html } from "../preact.js";
 import { Changes } from "./changes.js";
 import { Choices } from "./choices.js";
 import { Cost, loadCosts } from "./costs.js";
+import { Draws } from "./draws.js";
 import { Flights } from "./flights.js";
 import { Offers, OpenSlots } from "./holdings.js";
+import { useKeptDraft } from "./kept-draft.js";
 import { Market } from "./market.js";
 import { Method } from "./method.js";
 import { Preferences } from "./preferences.js";
@@ -24,12 +26,13 @@ import { OtherTokens } from "./tokens.js";
 async function load(carrier, trueCosts, status, route) {
   // First, so that an action is never sent with a newer revision than that of the flights on the screen.
   const position = status.plan && (await find(`${route}/position`));
-  const [listed, unmetered, shares, submission, costs] = await Promise.all([
+  const [listed, unmetered, shares, submission, costs, lineage] = await Promise.all([
     loadFlights(status, route),
     loadUnmetered(status, route),
     status.stage === "open" ? find(`${route}/shares`) : null,
     status.submitted.includes(carrier) ? find(route + path`/preferences/${carrier}`) : null,
     status.plan && loadCosts(route, trueCosts),
+    status.plan && find(`${route}/lineage`),
   ]);
   const share = position?.account?.fair_share ?? lookup(shares?.carriers).get(carrier) ?? 0;
   const options = new Map(submission?.routes.map((each) => [each.flight, each.options]));
@@ -38,15 +41,14 @@ async function load(carrier, trueCosts, status, route) {
     options: options.get(flight.id),
     costSoFar: costs?.flights.get(flight.id),
   }));
-  return { carrier, position, flights, unmetered, share, submission, costs, trueCosts };
+  return { carrier, position, flights, unmetered, share, submission, costs, trueCosts, lineage };
 }
 
 export function CarrierPage({ place }) {
   const trueCosts = useExercise()?.costs ?? undefined;
   const live = useProgram(place.fca, (status, route) => load(place.carrier, trueCosts, status, route), trueCosts);
   const program = live.value;
-  /** Null while there are no edits. It is kept here so that it outlives a look at the other tab. */
-  const [draft, setDraft] = useState(null);
+  const kept = useKeptDraft(place.carrier, place.fca, program?.lineage?.program.id);
   const receipts = useReceipts(place.carrier, place.fca);
 
   const views = [
@@ -65,9 +67,7 @@ export function CarrierPage({ place }) {
     {
       name: "preferences",
       title: "Preferences",
-      show: () => html`
-        <${Preferences} program=${program} edited=${draft} onEdit=${setDraft} onReceipt=${receipts.keep} />
-      `,
+      show: () => html`<${Preferences} program=${program} kept=${kept} onReceipt=${receipts.keep} />`,
     },
   ];
   const side = () => html`
@@ -75,11 +75,7 @@ export function CarrierPage({ place }) {
     <${Unmetered} program=${program} />
     ${program.costs && html`<${Cost} program=${program} />`}
     <${Share} program=${program} />
-    ${program.status.plan &&
-    html`
-      <${Method} status=${program.status} />
-      <${Submission} program=${program} edited=${Boolean(draft)} />
-    `}
+    ${program.status.plan && html`<${Submission} program=${program} kept=${kept} />`}
     ${program.status.stage === "allocated" &&
     program.position &&
     html`
@@ -87,6 +83,8 @@ export function CarrierPage({ place }) {
       <${Offers} program=${program} />
       <${Changes} flights=${program.flights} />
     `}
+    ${program.status.plan && html`<${Method} status=${program.status} />`}
+    ${program.lineage?.program.draws.length > 0 && html`<${Draws} program=${program} />`}
     <${Receipts} receipts=${receipts} />
   `;
   return html`<${Shell} place=${place} program=${live} side=${side} views=${views} />`;

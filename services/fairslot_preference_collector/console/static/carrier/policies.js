@@ -1,8 +1,8 @@
 // The choice of a policy, with what the draft can expect under each.
 
-import { sum, tenths, whole } from "../figures.js";
 import { Switch } from "../parts/forms.js";
 import { html } from "../preact.js";
+import { rangeText } from "./odds.js";
 
 const POLICIES = [
   [
@@ -36,32 +36,30 @@ export const Policies = ({ odds, chosen, onPolicy }) => html`
   </div>
 `;
 
-/** For a method with no premium slots. The policy is still submitted, as a later draw may be by another method. */
-export const OnePrice = ({ method, odds, chosen, onPolicy }) => html`
+/** After the draw, when there are no `odds`, or under a method with no premium slots. A later draw may use the policy. */
+export const IdlePolicy = ({ method, odds, chosen, onPolicy }) => html`
   <div class="panel policy">
     <span>
-      <b>Your policy makes no difference under the method ${method.name}</b>
-      <span class="quiet">It counts only if the manager picks a method with premium slots.</span>
+      <b>Your policy makes no difference ${odds ? `under the method ${method.name}` : "now that the draw is made"}</b>
+      <span class="quiet">It counts only if the manager ${odds ? "picks" : "redraws by"} a method with premium slots.</span>
     </span>
     <${Switch} label="Policy" options=${POLICIES} value=${chosen} onValue=${onPolicy} />
-    <${Expected} odds=${odds} policy="volume" />
+    ${odds && html`<${Expected} odds=${odds} policy="volume" />`}
   </div>
 `;
 
 function Expected({ odds, policy, withPremium }) {
-  const expected = odds[policy];
-  const delay =
-    expected && sum([...expected.flights.values()], (each) => each.chance * each.expected_delay) / expected.slots;
-  const figure = (number, label) => html`
+  const { slots_range, premium_range, delay_range } = odds[policy] ?? {};
+  const figure = (range, label) => html`
     <span>
-      <b>${number}</b>
+      <b>${rangeText(range)}</b>
       <small class="quiet">${label}</small>
     </span>
   `;
   return html`
     <span class="expected ${odds.stale ? "stale" : ""}">
-      ${figure(tenths(expected?.slots), "slots")} ${withPremium && figure(tenths(expected?.premium_slots), "premium")}
-      ${figure(whole(delay), "min delay")}
+      ${figure(slots_range, "slots")} ${withPremium && figure(premium_range, "premium")}
+      ${figure(delay_range, "min mean delay")}
     </span>
   `;
 }

@@ -12,32 +12,19 @@ import { clock, clockSeconds } from "../time.js";
 export function Share({ program: { status, share, position } }) {
   const { plan } = status;
   if (!plan) return html`<${Block} title="Your share"><p class="quiet">You get one when a program opens.</p><//>`;
-  // A share equal to the price buys a slot, also when floating point leaves it a hair short.
-  const premium = Math.floor(share / plan.premium_price + 1e-9);
-  const left = Math.max(share - premium * plan.premium_price, 0);
   const account = position?.account;
-  const method = expectedMethod(status);
   const facts = [
+    ["Value received", account && hundredths(account.value)],
     ["Window", `${clock(plan.start)}–${clock(plan.end)}Z`],
     ...fcasOf(plan).map(({ name, rates }) => [`${name ? `${name},` : "Rates"} an hour`, rates.join("/")]),
-    ["Value received", account && hundredths(account.value)],
   ];
   return html`
     <${Block} title="Your share">
       <p class="share"><b>${hundredths(share)}</b> <span class="quiet">slots' worth</span></p>
-      ${usesPolicy(method)
-        ? html`
-            <p class="buys">
-              <${Mark} kind="premium" />
-              <span>
-                At the premium price of ${plan.premium_price} it buys <b>${counted(premium, "premium slot")}</b>,
-                and leaves ${hundredths(left)} for standard ones.
-              </span>
-            </p>
-          `
-        : html`<p class="quiet">The method ${method.name} has no premium slots.</p>`}
+      ${status.stage === "open" && html`<${Buys} share=${share} status=${status} />`}
       <${Facts} items=${facts} />
-      ${account?.shortfall && html`<${Notice} title="Short of your quota">${sentence(account.shortfall)}<//>`}
+      ${account && html`<small class="quiet">Value prices your slots in use or held, but for exempt ones.</small>`}
+      ${account?.shortfall && html`<${Notice} title="Short of your quota in the draw">${sentence(account.shortfall)}<//>`}
       ${status.plan_pending && html`
         <${Notice} tone="caution" title="New terms">Your share and slots follow at the next revision.<//>
       `}
@@ -45,7 +32,23 @@ export function Share({ program: { status, share, position } }) {
   `;
 }
 
-export const Submission = ({ program: { status, submission }, edited }) => html`
+function Buys({ share, status }) {
+  const [method, price] = [expectedMethod(status), status.plan.premium_price];
+  if (!usesPolicy(method)) return html`<p class="quiet">The method ${method.name} has no premium slots.</p>`;
+  // A share equal to the price buys a slot, also when floating point leaves it a hair short.
+  const premium = Math.floor(share / price + 1e-9);
+  return html`
+    <p class="buys">
+      <${Mark} kind="premium" />
+      <span>
+        As Priority, at the premium price of ${price} it buys <b>${counted(premium, "premium slot")}</b>, and
+        leaves ${hundredths(Math.max(share - premium * price, 0))} for standard ones.
+      </span>
+    </p>
+  `;
+}
+
+export const Submission = ({ program: { status, submission }, kept }) => html`
   <${Block} title="Your submission">
     ${submission
       ? html`<${Labelled} icon="check" tone="good">Submitted: ${capital(submission.policy)}<//>`
@@ -53,7 +56,8 @@ export const Submission = ({ program: { status, submission }, edited }) => html`
           <${Labelled} icon="clock">Nothing submitted<//>
           <p class="quiet">You count as Volume, with your flights in order of entry.</p>
         `}
-    ${edited && html`<${Labelled} icon="warning" tone="caution">Your draft is not submitted<//>`}
+    ${kept.draft && html`<${Labelled} icon="warning" tone="caution">Your draft is not submitted<//>`}
+    ${kept.unsaved && html`<${Notice} tone="caution">This browser has no room for it, so a reload would lose it.<//>`}
     ${status.deadline && html`<${Notice}>Submissions close at ${clockSeconds(status.deadline)}Z.<//>`}
   <//>
 `;
