@@ -36,7 +36,7 @@ from fairslot.study.capacity import cut_capacity
 from fairslot.study.pricing import with_costs
 from fairslot.study.repetitions import repeat, the_draw
 from fairslot.study.tables import PAPERS_SAVING
-from fairslot.study.workers import Workers, cores
+from fairslot.workers import Workers, cores
 from fairslot_schemas import Scenario
 from tests.literal import literal_dp_pra
 

@@ -33,7 +33,9 @@ from fairslot.pipeline.messages import to_log
 from fairslot.pipeline.reading import read
 from fairslot.pipeline.store import ALLOCATOR, FAIR_SHARE, Store
 from fairslot.replay.endpoints import Endpoints
-from fairslot.replay.planning import DayOptions
+from fairslot.simulation.planning import DayOptions
+from fairslot.simulation.true_costs import RunningCosts
+from fairslot.simulation.turns import Players
 from fairslot.stack import Stack
 from fairslot_schemas import log, topics
 
@@ -44,11 +46,12 @@ FOLDS = (FAIR_SHARE, ALLOCATOR)
 async def replay(stack: Stack, broker: Broker) -> tuple[float, list[bytes]]:
     """The seconds that a day takes, and its events."""
     day = DayOptions(revise_every=30, compress_every=30)
-    scripts, times = day.scripts(None, [], 0, ReadOptions(on_note=lambda _: None), ProgramOptions())
+    scripts, times = day.scripts(None, [], RunningCosts(), ReadOptions(on_note=lambda _: None), ProgramOptions())
     partition, key = broker.partition_of(scripts[0].fca), scripts[0].fca.encode()
     start = (await broker.end_offsets(topics.PROGRAM_LOG))[partition]
     began = time.perf_counter()
-    await play_through(scripts, times, Endpoints(stack.api, stack.manager_token, stack.kafka), None, replace=True)
+    endpoints = Endpoints(stack.api, stack.manager_token, stack.kafka)
+    await asyncio.to_thread(play_through, scripts, times, Players(), endpoints, None, replace=True)
     took = time.perf_counter() - began
     return took, [
         each.value async for each in read(stack.settings, topics.PROGRAM_LOG, partition, start) if each.key == key

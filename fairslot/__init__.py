@@ -1,7 +1,8 @@
 """Fair rationing of airspace entry slots, by DP-PRA.
 
 The public Python surface is the names below, `fairslot.methods`, `fairslot.client`, `fairslot.stack`, `fairslot.study`,
-`fairslot_schemas`, `fairslot.audit.carrier.audit` and `fairslot.audit.receipts`. All else may change between releases.
+`fairslot.simulation`, `fairslot.replay.play_live`, `fairslot_schemas`, `fairslot.audit.carrier.audit` and
+`fairslot.audit.receipts`. All else may change between releases.
 """
 
 from importlib import import_module

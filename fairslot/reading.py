@@ -22,11 +22,9 @@ from fairslot_schemas import Allocation, Flight, Scenario
 Rates = int | str | Iterable[int]
 
 
-class FlightKeywords(TypedDict, total=False):
+class FileKeywords(TypedDict, total=False):
     fca: str | os.PathLike[str] | None
     date: str | dt.date | None
-    with_delays: bool
-    at: When | None
     columns: Mapping[str, str] | None
     airports: Data | None
     encoding: str | None
@@ -39,13 +37,22 @@ class FlightKeywords(TypedDict, total=False):
     major: Mapping[str, str] | None
 
 
-class ScenarioKeywords(FlightKeywords, total=False):
+class FlightKeywords(FileKeywords, total=False):
+    with_delays: bool
+    at: When | None
+
+
+class ProgramKeywords(FileKeywords, total=False):
     start: When | None
     end: When | None
     rate: Rates | Mapping[str, Rates] | None
     premium_price: float | None
     preferences: Data | list[Data] | None
     priority: str | Iterable[str] | None
+
+
+class ScenarioKeywords(FlightKeywords, ProgramKeywords):
+    pass
 
 
 def read_flights(path: Data, **options: Unpack[FlightKeywords]) -> list[Flight]:
@@ -55,7 +62,7 @@ def read_flights(path: Data, **options: Unpack[FlightKeywords]) -> list[Flight]:
 
     Raises `InputError`, which names the file, the place in it and the cause.
     """
-    with _read_options(options, FlightKeywords) as reading:
+    with read_options(options, FlightKeywords) as reading:
         found = _read(path, options, reading, ProgramOptions())
         if found.legs:
             raise InputError(NEEDS_AN_FCA)
@@ -70,16 +77,8 @@ def read_scenario(path: Data, **options: Unpack[ScenarioKeywords]) -> Scenario:
 
     Raises `InputError`, which names the file, the place in it and the cause.
     """
-    with _read_options(options, ScenarioKeywords) as reading:
-        preferences = options.get("preferences")
-        program = ProgramOptions(
-            start=options.get("start"),
-            end=options.get("end"),
-            rate=_texts(options.get("rate")),
-            premium_price=options.get("premium_price"),
-            preferences=preferences if preferences is None or isinstance(preferences, list | tuple) else [preferences],
-            priority=_texts(options.get("priority")),
-        )
+    with read_options(options, ScenarioKeywords) as reading:
+        program = program_options(options)
         found = _read(path, options, reading, program)
         return found.scenario if found.scenario and not options else program.scenario(found, reading)
 
@@ -96,16 +95,28 @@ def _read(path: Data, given: FlightKeywords, options: ReadOptions, program: Prog
     return read_through(path, fca, options, with_delays=with_delays, at=given.get("at"), shared=program.shared)
 
 
-def _texts(value: object) -> list[str] | None:
+def program_options(given: ProgramKeywords) -> ProgramOptions:
+    preferences = given.get("preferences")
+    return ProgramOptions(
+        start=given.get("start"),
+        end=given.get("end"),
+        rate=texts(given.get("rate")),
+        premium_price=given.get("premium_price"),
+        preferences=preferences if preferences is None or isinstance(preferences, list | tuple) else [preferences],
+        priority=texts(given.get("priority")),
+    )
+
+
+def texts(value: object) -> list[str] | None:
     if value is None:
         return None
     if isinstance(value, Mapping):
-        return [f"{name}={'/'.join(_texts(each) or ())}" for name, each in value.items()]
+        return [f"{name}={'/'.join(texts(each) or ())}" for name, each in value.items()]
     return [str(each) for each in value] if isinstance(value, Iterable) and not isinstance(value, str) else [str(value)]
 
 
 @contextmanager
-def _read_options(given: FlightKeywords, keywords: type) -> Iterator[ReadOptions]:
+def read_options(given: FileKeywords, keywords: type) -> Iterator[ReadOptions]:
     """Holds the notes back until the end, so that each warning can point at the caller's own line."""
     if unknown := given.keys() - keywords.__annotations__.keys():
         raise TypeError(f"{min(unknown)!r} is not one of the options {', '.join(keywords.__annotations__)}")

@@ -9,7 +9,7 @@ from typing import IO, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
-from fairslot.audit.history import header
+from fairslot.audit.history import as_line, header
 from fairslot.errors import InputError, UnavailableError
 from fairslot.pipeline.broker import Broker
 from fairslot.pipeline.reading import read
@@ -100,7 +100,7 @@ class _Writer:
                     yield record.value, parsed
 
     def _write(self, kind: bytes, raw: bytes) -> None:
-        self._put(b'{"%s":%s}\n' % (kind, b" ".join(raw.splitlines())))
+        self._put(as_line(kind, raw))
 
     def _put(self, line: bytes) -> None:
         try:

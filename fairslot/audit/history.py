@@ -13,13 +13,14 @@ from functools import partial
 from pathlib import Path
 from shutil import copyfileobj
 from tempfile import NamedTemporaryFile
-from typing import Any
+from typing import Any, cast
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from fairslot.errors import InputError, UnavailableError
 from fairslot.files.source import Source, open_source
 from fairslot.files.text import open_text, opening, undecodable
+from fairslot.negotiation.outcome import Outcome
 from fairslot_schemas import log
 from fairslot_schemas.base import MAX_RECORD_BYTES, describe
 
@@ -31,6 +32,18 @@ _LONGEST_LINE = 2 * MAX_RECORD_BYTES
 
 def header(fca: str) -> bytes:
     return json.dumps({"format": FORMAT, "version": VERSION, "fca": fca}).encode() + b"\n"
+
+
+def as_line(kind: bytes, raw: bytes) -> bytes:
+    return b'{"%s":%s}\n' % (kind, b" ".join(raw.splitlines()))
+
+
+def as_lines(fca: str, decided: Iterable[tuple[log.ProgramEvent, Outcome]]) -> Iterator[bytes]:
+    """The history of events that were decided with no broker."""
+    yield header(fca)
+    for event, outcome in decided:
+        for kind, models in ((b"event", [event]), (b"record", outcome.records), (b"position", outcome.positions)):
+            yield from (as_line(kind, each.model_dump_json().encode()) for each in cast(list[BaseModel], models))
 
 
 def lines_of(path: Path) -> Iterator[str]:

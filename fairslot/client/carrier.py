@@ -10,8 +10,16 @@ from fairslot.client.streams import over_http, over_kafka
 from fairslot_schemas import Preferences
 from fairslot_schemas.audit import Transcript
 from fairslot_schemas.positions import Position
-from fairslot_schemas.requests import Trial
+from fairslot_schemas.requests import Acceptance, Hold, Offer, Substitution, Trial, Withdrawal
 from fairslot_schemas.views import Costs, Deal, Odds, Receipt
+
+_PATHS = {
+    Withdrawal: "withdrawals",
+    Hold: "holds",
+    Substitution: "substitutions",
+    Offer: "offers",
+    Acceptance: "acceptances",
+}
 
 
 class Carrier(Connection):
@@ -55,6 +63,10 @@ class Carrier(Connection):
     async def transcript(self, fca: str, revision: int | None = None) -> Transcript:
         """The carrier's own inputs and turns in a draw; by default, in the latest."""
         return await self._ask(Transcript, "GET", f"{program(fca)}/transcript", query={"revision": revision})
+
+    async def send(self, fca: str, request: Withdrawal | Hold | Substitution | Offer | Acceptance) -> Position:
+        """Any of the actions below, as its request."""
+        return await self._ask(Position, "POST", f"{program(fca)}/{_PATHS[type(request)]}", request)
 
     async def _act(self, fca: str, action: str, revision: int | None, **request: object) -> Position:
         return await self._ask(Position, "POST", f"{program(fca)}/{action}", request | {"revision": revision})

@@ -7,7 +7,7 @@ import typer
 from fairslot.allocator import require_floors
 from fairslot.commands._inputs import option_group
 from fairslot.commands._methods import METHOD_HELP, Guarantee, chosen
-from fairslot.replay.planning import DayOptions
+from fairslot.simulation.planning import DayOptions
 
 
 def _day(text: str, *names: str, metavar: str, **more: Any) -> Any:

@@ -1,6 +1,5 @@
 """`fairslot replay`: a historical day through the pipeline, five minutes at a time."""
 
-import asyncio
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from datetime import datetime
@@ -19,16 +18,20 @@ from fairslot.commands._replay_options import with_day_options
 from fairslot.commands._results import FormatOption, OutputFile, choose_format, deliver
 from fairslot.commands._scenario import with_program_options
 from fairslot.commands._signals import exit_on_signals
+from fairslot.commands._strategies import Strategies, players
 from fairslot.errors import InputError
 from fairslot.formats.faa.slot_list import slot_list
 from fairslot.formats.options import ReadOptions
 from fairslot.formats.scenario import ProgramOptions
-from fairslot.replay.planning import DayOptions
+from fairslot.simulation.planning import Day, DayOptions
+from fairslot.simulation.script import Script
+from fairslot.simulation.strategies import Passive
+from fairslot.simulation.true_costs import RunningCosts
+from fairslot.simulation.turns import Players
 
 if TYPE_CHECKING:
     from fairslot.replay.delivery import Delivery, Replay
     from fairslot.replay.endpoints import Endpoints
-    from fairslot.replay.script import Script
 
 commands = typer.Typer()
 
@@ -47,6 +50,7 @@ def replay(
     ] = None,
     fcas: Annotated[list[str] | None, typer.Option("--fca", help=f"{FCA_HELP} May be repeated.")] = None,
     seed: Seed = 0,
+    strategies: Strategies = None,
     speed: Annotated[float | None, typer.Option(help="60 plays an hour in a minute. Flat out if not given.")] = None,
     data_dir: Annotated[Path | None, typer.Option(help="Keep the embedded stack's data here.")] = None,
     port: Port = None,
@@ -71,11 +75,12 @@ def replay(
     if speed is not None and not speed >= 1:
         raise InputError(f"--speed {speed:g} must be at least 1, which is real time; leave it out to go flat out")
     exit_on_signals(130)
-    scripts, times = day.scripts(file, fcas or [], seed, options, program)
+    scripts, times = day.scripts(file, fcas or [], RunningCosts(seed), options, program)
+    cast = players(strategies, {code for script in scripts for code in Day(script, times).carriers}, Passive)
     with open_stack(data_dir, port, stderr.print, day.method) as endpoints:
         if speed and endpoints.is_embedded:
             stderr.print(f"Watch it at {endpoints.console()}", soft_wrap=True)
-        result = asyncio.run(play_through(scripts, times, endpoints, speed, replace))
+        result = play_through(scripts, times, cast, endpoints, speed, replace)
     if form == "slot-list":
         deliver("".join(slot_list(each.allocation, each.flights) for each in result.programs), output)
     elif form:
@@ -89,26 +94,34 @@ def replay(
         )
 
 
-async def play_through(
-    scripts: Sequence["Script"], times: Sequence[datetime], endpoints: "Endpoints", speed: float | None, replace: bool
+def play_through(
+    scripts: Sequence[Script],
+    times: Sequence[datetime],
+    cast: Players,
+    endpoints: "Endpoints",
+    speed: float | None,
+    replace: bool,
 ) -> "Replay":
     from fairslot.replay.delivery import collect_all
-    from fairslot.replay.playback import begin, connect, play
+    from fairslot.replay.live import connect
+    from fairslot.replay.playing import begin, play
 
     columns = TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
-    async with connect(endpoints) as clients:
-        playbacks = await begin(scripts, clients, replace=replace)
+    with connect(endpoints) as clients:
+        programs = begin(scripts, clients, cast, replace=replace, alone=not speed)
         with Progress(*columns, console=stderr, disable=not stderr.is_terminal) as progress:
             task = progress.add_task("Flight lists", total=len(times))
 
             def played(now: datetime) -> None:
                 progress.update(task, advance=1, description=f"{now:%Y-%m-%d %H:%M}Z")
                 if not stderr.is_terminal and now.minute == 0:
-                    stderr.print(f"{now:%Y-%m-%d %H:%M}Z, list {playbacks[0].lists} of {len(times)}")
+                    stderr.print(f"{now:%Y-%m-%d %H:%M}Z, list {programs[0].playback.lists} of {len(times)}")
 
-            await play(playbacks, times, speed, played)
+            play(programs, times, speed, played)
+        for complaint in filter(None, (each.playback.complaint for each in programs)):
+            warn(complaint)
         stderr.print("Reading the carriers' topics")
-        return await collect_all(playbacks)
+        return collect_all(programs)
 
 
 def _show(delivery: "Delivery") -> None:

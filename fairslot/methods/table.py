@@ -72,5 +72,13 @@ def resolve(choice: Choice) -> Method:
     return plugin.method
 
 
+def admitted(choice: Choice) -> Method:
+    """`resolve`, which also puts a function in this process's table, where the fold looks for it by name."""
+    method = resolve(choice)
+    if not (isinstance(choice, str) or is_built_in(method)):
+        plugins()[method.name] = Plugin(method.name, method)
+    return method
+
+
 def is_built_in(method: Method) -> bool:
     return BUILT_IN.get(method.name) == method

@@ -9,7 +9,7 @@ from fairslot.allocation.routes import Way, way_to, ways
 from fairslot.negotiation.routing import as_of
 from fairslot.negotiation.snapshot import time_to_fca
 from fairslot.negotiation.state import Point
-from fairslot_schemas import Assignment, FlightCost, FlightRoutes, Preferences
+from fairslot_schemas import Assignment, Flight, FlightCost, FlightRoutes, Preferences
 from fairslot_schemas.positions import OpenSlot, Position
 from fairslot_schemas.views import FlightStatus
 
@@ -25,13 +25,18 @@ def is_rationed(status: FlightStatus) -> bool:
     return not was_exempt and (status.withdrawn or not flight.cancelled)
 
 
+def own_cost(flight: Flight, cost: FlightCost | FlightRoutes) -> float:
+    """Of the flight's own delay, which it would bear with no program."""
+    return delay_cost(flight, cost, (flight.ready - flight.entry).total_seconds() / 60)
+
+
 def flight_cost(status: FlightStatus, cost: FlightCost | FlightRoutes) -> float:
     """A flight that is late for its slot, or that its carrier has withdrawn, costs as much as one with no slot."""
     flight = status.flight
     if not is_rationed(status):
         return 0.0
     if status.status == "listed":
-        return delay_cost(flight, cost, (flight.ready - flight.entry).total_seconds() / 60)
+        return own_cost(flight, cost)
     return delay_cost(flight, cost, adjusted_delay(status.assignment, cost) if status.status == "assigned" else None)
 
 
@@ -39,15 +44,15 @@ class Valuation:
     """One carrier's flights at these costs. A slot is a time and an FCA, whose name is empty if there is only one."""
 
     def __init__(self, position: Position, flights: Iterable[FlightStatus], costs: Preferences) -> None:
-        self._position, self._given = position, costs
+        self._position, self.prices = position, costs
         self._statuses = {status.flight.id: status for status in flights}
-        self._prices = {cost.flight: cost for cost in costs.priced if cost.flight in self._statuses}
+        self._priced = {cost.flight: cost for cost in costs.priced if cost.flight in self._statuses}
         self._ways: dict[str, list[Way]] = {}
 
     @cached_property
     def costs(self) -> dict[str, float]:
         """Of each flight that has a price, where it is now."""
-        return {name: flight_cost(self._statuses[name], cost) for name, cost in self._prices.items()}
+        return {name: flight_cost(self._statuses[name], cost) for name, cost in self._priced.items()}
 
     @property
     def total(self) -> float:
@@ -56,12 +61,12 @@ class Valuation:
     @cached_property
     def movable(self) -> list[str]:
         """The flights that have a price, and are not frozen, exempt or cancelled."""
-        statuses = (status for name, status in self._statuses.items() if name in self._prices)
+        statuses = (status for name, status in self._statuses.items() if name in self._priced)
         return [s.flight.id for s in statuses if not (s.frozen or s.flight.exempt or s.flight.cancelled)]
 
     def cost(self, flight: str, slot: Point | None) -> float:
         """In that slot, or with none. It is infinite for a slot that the flight cannot make."""
-        status, price = self._statuses[flight], self._prices[flight]
+        status, price = self._statuses[flight], self._priced[flight]
         if slot is None:
             return delay_cost(status.flight, price, None)
         if status.status == "assigned" and status.assignment and slot == point_of(status.assignment):
@@ -85,7 +90,7 @@ class Valuation:
     @cached_property
     def _routes(self) -> dict[str, FlightRoutes]:
         """With each valid only for the departures that leave time for its notice."""
-        position, given = self._position, self._given
+        position, given = self._position, self.prices
         if position.issued_at:
             flights = {name: status.flight for name, status in self._statuses.items()}
             given = as_of(position.issued_at, given, flights, lambda routes: position.routes.get(routes.flight))

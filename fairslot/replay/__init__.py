@@ -1,1 +1,5 @@
-"""Plays a day through the pipeline, for `fairslot replay` and `fairslot demo`. No name here is public."""
+"""Days played on a live stack. Only the name below is public."""
+
+from fairslot.replay.playing import play_live
+
+__all__ = ["play_live"]

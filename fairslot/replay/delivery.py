@@ -7,10 +7,12 @@ from contextlib import aclosing
 from datetime import timedelta
 from typing import Literal
 
+from fairslot.client import Carrier
 from fairslot.errors import UnavailableError
 from fairslot.files.writing import to_csv
-from fairslot.replay.playback import PATIENCE_SECONDS, Playback, together
-from fairslot.replay.series import with_two_departures
+from fairslot.replay.live import PATIENCE_SECONDS, together
+from fairslot.replay.playing import Played
+from fairslot.simulation.series import with_two_departures
 from fairslot_schemas import Account, Allocation, Assignment, Flight, topics
 from fairslot_schemas.base import Output, added
 from fairslot_schemas.positions import Position
@@ -90,21 +92,23 @@ class Replay(Output):
         return to_csv(("fca", "flight", "carrier", "status", *given, *planned), rows)
 
 
-async def collect_all(playbacks: Sequence[Playback]) -> Replay:
-    programs = tuple([await collect(playback) for playback in playbacks])
+def collect_all(played: Sequence[Played]) -> Replay:
+    programs = tuple(map(collect, played))
     return Replay(programs=programs, two_departures=with_two_departures(each.allocation for each in programs))
 
 
-async def collect(playback: Playback) -> Delivery:
-    fca, manager = playback.script.fca, playback.clients.manager
+def collect(played: Played) -> Delivery:
+    playback, program = played
+    fca, clients = program.fca, program.clients
     # A position gives no prices, so those and the names of the carriers come from the manager.
-    terms, plan = await manager.allocation(fca), (await manager.status(fca)).plan or playback.script.plan
-    told = await together(_read_topic(playback, code) for code in sorted(terms.carriers))
+    terms, plan = clients.wait(clients.manager.allocation(fca)), program.status().plan or playback.script.plan
+    carriers = [clients.carrier(code) for code in sorted(terms.carriers)]
+    told = clients.wait(together(_read_topic(played, carrier) for carrier in carriers))
     first, last = [events[0] for events in told], [events[-1] for events in told]
     assignments = sorted((a for position in last for a in position.assignments), key=lambda a: (a.slot, a.slot_name))
     flights = {
         each.flight.id: each.flight.model_copy(update={"exempt": each.flight.id in playback.exempt_at_draw})
-        for each in await manager.flights(fca)
+        for each in program.flights()
     }
     above = {name: control.program for name, control in playback.controlled.items() if name in flights}
     allocation = Allocation(
@@ -125,7 +129,7 @@ async def collect(playback: Playback) -> Delivery:
         revisions=playback.revisions,
         compressions=playback.compressions,
         events=sum(map(len, told)),
-        loads=_loads(plan, flights, assignments, await manager.slots(fca)) if plan.fcas else {},
+        loads=_loads(plan, flights, assignments, clients.wait(clients.manager.slots(fca))) if plan.fcas else {},
         routes=dict(sorted(pair for position in last for pair in position.routes.items())) if plan.fcas else {},
         controlled_by=dict(sorted(above.items())),
     )
@@ -153,20 +157,21 @@ def _accounts(positions: list[Position]) -> dict[str, Account]:
     return {position.carrier: position.account for position in positions if position.account}
 
 
-async def _read_topic(playback: Playback, code: str) -> list[Position]:
+async def _read_topic(played: Played, carrier: Carrier) -> list[Position]:
     """The carrier's events from the draw on. A topic has no end, so the API says which event to stop at."""
+    (playback, program), fca = played, played.program.fca
     assert playback.draw, "the program is drawn before its results are read"
-    fca, carrier = playback.script.fca, await playback.clients.carrier(code)
     final, events = await carrier.position(fca), []
-    stream = carrier.events(fca, after=playback.draw.revision - 1, kafka=playback.clients.endpoints.kafka)
+    stream = carrier.events(fca, after=playback.draw.revision - 1, kafka=program.clients.endpoints.kafka)
     try:
         async with asyncio.timeout(PATIENCE_SECONDS), aclosing(stream):
             async for position in stream:
                 events.append(position)
-                if position.revision >= playback.told.get(code, 0) and _lot(position) == _lot(final):
+                if position.revision >= program.told.get(final.carrier, 0) and _lot(position) == _lot(final):
                     break
     except TimeoutError:
-        raise UnavailableError(f"{topics.assignments(code)} did not deliver the last position on {fca!r}") from None
+        topic = topics.assignments(final.carrier)
+        raise UnavailableError(f"{topic} did not deliver the last position on {fca!r}") from None
     return events
 
 

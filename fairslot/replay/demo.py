@@ -4,13 +4,14 @@ from collections import defaultdict
 from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta
 
-from fairslot.allocation.costs import delay_cost
+from fairslot.allocation.costs import adjusted_delay, delay_cost
 from fairslot.formats.flights import Reading
 from fairslot.methods.rbs import by_schedule
-from fairslot.replay.day import History, Notice
-from fairslot.replay.playback import Playback
-from fairslot.replay.script import RunningCosts, Script
-from fairslot_schemas import Allocation, Assignment, FlightCost, FlightRoutes, Program, Scenario
+from fairslot.simulation.lists import History, Notice
+from fairslot.simulation.playback import Playback
+from fairslot.simulation.script import Script
+from fairslot.simulation.true_costs import RunningCosts, TrueCosts
+from fairslot_schemas import Allocation, Program, Scenario
 from fairslot_schemas.requests import Plan
 
 FCA = "NYWEST"
@@ -35,7 +36,7 @@ def demo_script(reading: Reading, seed: int) -> Script:
         plan = plan.model_copy(update={"rates": (), "fcas": GAP_RATES})
         dials = [(CLOSES_AT, {"MIDDLE": (0,)}), (REOPENS_AT, {"MIDDLE": GAP_RATES["MIDDLE"]})]
     day = History(reading.flights, Notice())
-    return Script(reading.fca, day, plan, DRAW_AT, RunningCosts(seed), dials=dials, options=reading.options)
+    return Script(reading.fca, day, plan, DRAW_AT, TrueCosts(RunningCosts(seed), reading.options), dials=dials)
 
 
 def drawn_scenario(playback: Playback) -> Scenario:
@@ -58,15 +59,8 @@ def costs(scenario: Scenario, allocation: Allocation) -> Mapping[str, float]:
     for code, preferences in scenario.preferences.items():
         for cost in preferences.priced:
             if not ((flight := flights[cost.flight]).exempt or flight.cancelled):
-                totals[code] += delay_cost(flight, cost, _adjusted_delay(slots.get(flight.id), cost))
+                totals[code] += delay_cost(flight, cost, adjusted_delay(slots.get(flight.id), cost))
     return totals
-
-
-def _adjusted_delay(given: Assignment | None, cost: FlightCost | FlightRoutes) -> float | None:
-    if given is None or isinstance(cost, FlightCost):
-        return given.delay if given else None
-    through = {option.route: option.relative_cost for option in cost.options if not option.avoids_fca}
-    return given.delay + through.get(given.route or "", 0) - min(through.values())
 
 
 def costs_in_practice(scenario: Scenario) -> Mapping[str, float]:

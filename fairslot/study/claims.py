@@ -11,7 +11,7 @@ from fairslot.study.branches import outcomes
 from fairslot.study.estimates import Table
 from fairslot.study.pricing import Pricing
 from fairslot.study.small_programs import rivals, twins
-from fairslot.study.workers import Workers
+from fairslot.workers import Workers
 from fairslot_schemas import Preferences, RankingEntry, Scenario
 
 BOUNDS = {

@@ -25,7 +25,7 @@ from fairslot.study.repetitions import (
     these_and_the_practice,
 )
 from fairslot.study.variations import Variation
-from fairslot.study.workers import Progress, Workers
+from fairslot.workers import Progress, Workers
 from fairslot_schemas import Scenario
 
 MAX_PAIRS = 10_000_000

@@ -17,7 +17,7 @@ from fairslot.methods.table import is_built_in
 from fairslot.study.baselines import after_practice, bare_rbs, has_routes, the_practice
 from fairslot.study.entrants import Entrant
 from fairslot.study.pricing import Floats, Pricing
-from fairslot.study.workers import Workers
+from fairslot.workers import Workers
 from fairslot_schemas import Scenario
 
 DP_PRA = dp_pra.METHOD.label

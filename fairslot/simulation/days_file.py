@@ -10,17 +10,17 @@ from fairslot.formats.flights import BY_FCA, NEEDS_AN_FCA, Reading, crossings, s
 from fairslot.formats.options import Data, ReadOptions
 from fairslot.formats.traffic import Schedule, Updates
 from fairslot.formats.traffic_file import LONGEST_DAY, read_traffic
-from fairslot.replay.day import Day, History, Notice, Recording
+from fairslot.simulation.lists import History, Lists, Notice, Recording
 from fairslot_schemas import Flight, Scenario
 
 
 def read_days(
     data: Data, fcas: Sequence[str], options: ReadOptions, notice: Notice, shared: Collection[str]
-) -> dict[str, tuple[Day, Reading]]:
+) -> dict[str, tuple[Lists, Reading]]:
     file, named = label(data), slot_prefix(fcas[0]) if fcas else None
     traffic, report = read_traffic(data, options, list(map(slot_prefix, fcas)), shared, by_fca=BY_FCA in shared)
     options.tell(report, file)
-    days: list[tuple[str, Day]] = []
+    days: list[tuple[str, Lists]] = []
     readings: dict[str, Reading] = {}
     if isinstance(traffic, Schedule):
         if not fcas:

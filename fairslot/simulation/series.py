@@ -1,4 +1,4 @@
-"""Programs in series: a flight that two of them cover obeys the higher. Nothing here does I/O."""
+"""Programs in series: a flight that two of them cover obeys the higher."""
 
 from collections.abc import Container, Iterable, Mapping
 from datetime import timedelta

@@ -3,7 +3,7 @@
 from datetime import timedelta
 
 from fairslot import allocate
-from fairslot.replay.series import as_controlled, controls, with_two_departures
+from fairslot.simulation.series import as_controlled, controls, with_two_departures
 from tests.scenarios import at, flight, scenario
 from tests.session import Session
 

@@ -1,4 +1,4 @@
-"""What the flight list says at each moment of a day. Nothing here does I/O."""
+"""What the flight list says at each moment of a day."""
 
 from collections import deque
 from collections.abc import Container, Iterable, Iterator
@@ -42,6 +42,15 @@ class History:
         self._open: list[Flight] = []
         """The flights that may have news now. Most have had all of theirs, or have none yet."""
 
+    def afresh(self) -> "History":
+        return History(self.flights, self._notice)
+
+    def resume(self, listed: Iterable[Flight]) -> None:
+        """Learns who has departed from an earlier list. All other news follows from the time."""
+        for flight in listed:
+            if flight.exempt and flight.id in self._listed:
+                self._listed[flight.id] = self._listed[flight.id].model_copy(update={"exempt": True})
+
     def _first_news(self, flight: Flight) -> datetime:
         return _scheduled_departure(flight) - max(self._notice.delay, self._notice.cancellation)
 
@@ -80,10 +89,17 @@ class Recording:
     """One FCA's lists as they were issued. They tell their own news, and know nothing of this program."""
 
     def __init__(self, lists: Iterable[FlightList]) -> None:
-        self._to_come = deque(lists)
+        self._lists = tuple(lists)
+        self._to_come = deque(self._lists)
         self._listed: dict[str, Flight] = {}
         self.flights = tuple({flight.id: flight for update in self._to_come for flight in update.flights}.values())
         self.span = self._to_come[0].issued_at, self._to_come[-1].issued_at
+
+    def afresh(self) -> "Recording":
+        return Recording(self._lists)
+
+    def resume(self, _: Iterable[Flight]) -> None:
+        """All of its news follows from the time."""
 
     def listed(self, now: datetime, *_: object) -> list[Flight]:
         while self._to_come and self._to_come[0].issued_at <= now:
@@ -91,7 +107,7 @@ class Recording:
         return list(self._listed.values())
 
 
-Day = History | Recording
+Lists = History | Recording
 
 
 def _scheduled_departure(flight: Flight) -> datetime:

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fairslot import allocate
-from fairslot.replay.day import History, Notice, Recording, steps
+from fairslot.simulation.lists import History, Notice, Recording, steps
 from fairslot_schemas import FlightList, Scenario
 from tests.scenarios import at, flight, flights, scenario
 

@@ -1,11 +1,13 @@
-"""Makes a replay's scripts from a file of flights and the options that describe the day."""
+"""Makes a day's scripts from a file of flights and the options that describe it."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
+from functools import cached_property
 from statistics import median_low
 
 from fairslot.airspace.peak import HOUR, busiest_window
+from fairslot.allocation.cost_model import CostModel
 from fairslot.data import demo_day
 from fairslot.errors import InputError
 from fairslot.files.report import naming, quote
@@ -13,16 +15,36 @@ from fairslot.formats.flights import BY_FCA, Reading, slot_prefix
 from fairslot.formats.options import FOR_TIMES, Data, ReadOptions, When, parse_time
 from fairslot.formats.scenario import ProgramOptions, with_rated
 from fairslot.formats.traffic_file import LONGEST_DAY
-from fairslot.replay.day import STEP, Notice, Recording, on_the_step, steps
-from fairslot.replay.days_file import read_days
-from fairslot.replay.rates import Addressed, dials, for_program, time_after
-from fairslot.replay.script import ASSUMED_ROUTES, RunningCosts, Script
+from fairslot.simulation.days_file import read_days
+from fairslot.simulation.lists import STEP, Notice, Recording, on_the_step, steps
+from fairslot.simulation.rates import Addressed, dials, for_program, time_after
+from fairslot.simulation.script import Script
+from fairslot.simulation.true_costs import ASSUMED_ROUTES, TrueCosts
 from fairslot_schemas import Preferences
 from fairslot_schemas.allocation import DEFAULT_METHOD, Method
 from fairslot_schemas.requests import Plan
 from fairslot_schemas.scenario import submission_fault
 
 ASSUMED_CAPACITY = 0.75
+
+
+@dataclass(frozen=True)
+class Day:
+    """One program on one day, to be played any number of times. `read_day` makes one."""
+
+    script: Script = field(repr=False)
+    times: Sequence[datetime] = field(repr=False)
+    """Of the flight lists."""
+
+    @cached_property
+    def carriers(self) -> list[str]:
+        """Those with a flight in the program."""
+        return sorted({flight.carrier for flight in self.script.lists.flights if self.script.plan.covers(flight)})
+
+    def __repr__(self) -> str:
+        plan, window = self.script.plan, f"{self.script.plan.start:%F %R} to {self.script.plan.end:%R}Z"
+        flights = sum(map(plan.covers, self.script.lists.flights))
+        return f"<Day {self.script.fca}, {window}: {flights} flights of {len(self.carriers)} carriers>"
 
 
 @dataclass(frozen=True)
@@ -41,8 +63,14 @@ class DayOptions:
     until: When | None = None
     ranked: bool = False
 
+    def __post_init__(self) -> None:
+        for name in ("lead", "revise_every", "compress_every", "delay_notice", "cancel_notice"):
+            least, minutes = 0 if name == "lead" else 5, getattr(self, name)
+            if not (minutes is None and name.endswith("every")) and minutes not in range(least, 1_441):
+                raise InputError(f"{name} is {minutes!r:.60}, and should be whole minutes from {least} to 1,440")
+
     def scripts(
-        self, data: Data | None, fcas: Sequence[str], seed: int, options: ReadOptions, program: ProgramOptions
+        self, data: Data | None, fcas: Sequence[str], model: CostModel, options: ReadOptions, program: ProgramOptions
     ) -> tuple[list[Script], list[datetime]]:
         """A script for each program, and the times of the flight lists."""
         notice = Notice(timedelta(minutes=self.delay_notice), timedelta(minutes=self.cancel_notice))
@@ -70,7 +98,6 @@ class DayOptions:
         for code, given in filed.items():
             if given.routes and (fault := submission_fault(code, given, everyone, every_fca)):
                 raise InputError(f"the preferences of {quote(code)}: {fault}")
-        model = RunningCosts(seed)
 
         scripts: list[Script] = []
         # From the lowest up, as a ranked program is drawn no later than those that need its departures.
@@ -86,18 +113,17 @@ class DayOptions:
                 draw_at = min(draw_at, scripts[0].draw_at)
             own = {code: _within(plan.fcas or [fca], given) for code, given in filed.items()}
             script = Script(
-                *(fca, day, plan, draw_at, model, self.method, self.guarantee, own),
-                priority=frozenset(named) or None,
+                *(fca, day, plan, draw_at, TrueCosts(model, reading.options, own, frozenset(named) or None)),
+                *(self.method, self.guarantee),
                 revise_every=timedelta(minutes=self.revise_every) if self.revise_every else None,
                 compress_every=timedelta(minutes=self.compress_every) if self.compress_every else None,
                 dials=dials(for_program("--dial", self.dial, fca, gaps, fields=2), plan, draw_at, options),
-                options=reading.options,
                 yields=self.ranked and fca != next(iter(readings)),
             )
             scripts.insert(0, script)
         times = self._times(scripts, options)
         if {flight.carrier for flight in everyone.values()} - filed.keys():
-            routes = f" {ASSUMED_ROUTES}" * any(script.options for script in scripts)
+            routes = f" {ASSUMED_ROUTES}" * any(script.truth.options for script in scripts)
             options.note(
                 f"carriers with no preferences of their own are played on assumptions. {model.describe()}{routes}"
             )
@@ -105,8 +131,8 @@ class DayOptions:
 
     def _times(self, scripts: Sequence[Script], options: ReadOptions) -> list[datetime]:
         draws = [script.draw_at for script in scripts]
-        first = min(*draws, *(script.day.span[0] for script in scripts))
-        last = max(time for script in scripts for time in (script.plan.end, script.day.span[1]))
+        first = min(*draws, *(script.lists.span[0] for script in scripts))
+        last = max(time for script in scripts for time in (script.plan.end, script.lists.span[1]))
         if self.first and (first := parse_time("--from", self.first, options)) > min(draws):
             raise InputError(f"--from {quote(str(self.first))} is after the draw, at {min(draws):%FT%RZ}; see --lead")
         if self.until and (last := time_after(min(draws), "--until", self.until, options)) < max(draws):

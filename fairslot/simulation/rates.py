@@ -1,4 +1,4 @@
-"""A replay's `--rate` and `--dial`, each of which may name a program, or an FCA of a program over several."""
+"""A played day's `--rate` and `--dial`, each of which may name a program, or an FCA of a program over several."""
 
 import re
 from collections import defaultdict
@@ -9,8 +9,8 @@ from fairslot.airspace.peak import HOUR
 from fairslot.errors import InputError
 from fairslot.files.report import naming, quote
 from fairslot.formats.options import ReadOptions, When, is_clock_time, parse_time
-from fairslot.replay.day import on_the_step
-from fairslot.replay.script import Rates
+from fairslot.negotiation.dialling import Rates
+from fairslot.simulation.lists import on_the_step
 from fairslot_schemas.requests import Plan
 
 Addressed = list[tuple[str, str]]

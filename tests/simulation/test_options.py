@@ -8,7 +8,8 @@ import pytest
 from fairslot.errors import InputError
 from fairslot.formats.options import ReadOptions
 from fairslot.formats.scenario import ProgramOptions
-from fairslot.replay.planning import DayOptions
+from fairslot.simulation.planning import DayOptions
+from fairslot.simulation.true_costs import RunningCosts
 from tests.scenarios import at, flight
 
 HEADER = "id,carrier,entry\n"
@@ -27,7 +28,9 @@ def make(tmp_path, notes):
     def scripts(text=LIST, fcas=(), program=None, **day):
         (file := tmp_path / "flights.csv").write_text(text or "")
         options = ProgramOptions(**WINDOW if program is None else program)
-        return DayOptions(**day).scripts(file if text else None, fcas, 0, ReadOptions(on_note=notes.append), options)
+        return DayOptions(**day).scripts(
+            file if text else None, fcas, RunningCosts(), ReadOptions(on_note=notes.append), options
+        )
 
     return scripts
 
@@ -53,14 +56,15 @@ def test_a_rate_or_a_dial_may_name_its_fca(make):
 def test_a_carriers_file_takes_the_place_of_the_model_for_it_alone(make, tmp_path):
     (ranking := tmp_path / "ranking.csv").write_text("carrier,flight\nA,A2\nA,A1\n")
     (script,), _ = make(program=WINDOW | {"preferences": [ranking], "priority": ["A"]})
-    submitted = script.submissions(script.day.flights)
+    fleets = {code: [each for each in script.lists.flights if each.carrier == code] for code in "AB"}
+    submitted = {code: script.truth.submission(code, filter(script.plan.covers, own)) for code, own in fleets.items()}
     assert (submitted["A"].policy, submitted["A"].flights, submitted["A"].costs) == ("priority", ["A1"], ())
     assert (submitted["B"].policy, [cost.flight for cost in submitted["B"].costs]) == ("volume", ["B1"])
 
 
 def test_revisions_come_at_their_interval_from_the_draw_to_the_programs_end(make):
     (script,), times = make(lead=30, revise_every=20)
-    assert [now for now in times if script.is_due(script.revise_every, now)] == [at(-10), at(10), at(30), at(50)]
+    assert [now for now in times if script.due(now)] == [at(-10), at(10), at(30), at(50)]
 
 
 @pytest.mark.parametrize(
@@ -96,7 +100,7 @@ def test_a_day_that_cannot_be_played_is_refused_with_the_cause(make, given, mess
 
 def test_a_played_carrier_adds_a_reported_delay_to_its_limit(make):
     (script,), _ = make()
-    on_time, delayed = (script.submissions([flight("A1", earliest_entry=at(late))])["A"] for late in (0, 200))
+    on_time, delayed = (script.truth.submission("A", [flight("A1", earliest_entry=at(late))]) for late in (0, 200))
     assert delayed.costs[0].max_delay == on_time.costs[0].max_delay + 200
 
 
@@ -107,9 +111,9 @@ def test_each_gap_has_a_rate_and_a_dial_of_its_own_and_the_plan_has_the_map(make
     assert gaps.plan.fcas == {"NORTH": (5, 4), "MIDDLE": (9,), "SOUTH": (9,)}
     assert gaps.plan.geography.fcas.keys() == gaps.plan.fcas.keys() and not (ord_.plan.geography or ord_.dials)
     eight, nine = (datetime(2013, 7, 10, hour, tzinfo=UTC) for hour in (20, 21))
-    assert gaps.dialled(eight) == {"SOUTH": (3,), "MIDDLE": (0,)}
-    assert gaps.dialled(nine) == dict.fromkeys(gaps.plan.fcas, (7,))
-    submitted = gaps.submissions(gaps.day.flights)["DL"]
+    assert gaps.due(eight)[0].rates == {"SOUTH": (3,), "MIDDLE": (0,)}
+    assert gaps.due(nine)[0].rates == dict.fromkeys(gaps.plan.fcas, (7,))
+    submitted = gaps.truth.submission("DL", (each for each in gaps.lists.flights if each.carrier == "DL"))
     assert not submitted.costs and {"filed", "around", "cancel"} < {each.route for each in submitted.routes[0].options}
 
 
@@ -117,7 +121,7 @@ def test_a_gap_with_no_rate_gets_a_part_of_its_own_demand_and_a_list_may_be_give
     (script,), _ = make(GAPS, program=WINDOW | {"rate": ["NORTH=6", "South=2"]})
     assert script.plan.fcas == {"MIDDLE": (3,), "NORTH": (6,), "South": (2,)}
     (alone,), _ = make(GAPS, ["OHIO"], WINDOW | {"rate": ["OHIO=6"]})
-    assert alone.plan.rates == (6,) and not any(each.fca for each in alone.day.flights)
+    assert alone.plan.rates == (6,) and not any(each.fca for each in alone.lists.flights)
 
 
 def test_a_ranked_program_is_drawn_no_later_than_those_below_it(make):
