@@ -1,4 +1,4 @@
-"""A carrier that offers to delay its smallest aircraft, if its largest delayed one gains by it.
+"""A carrier that posts an offer to delay its smallest aircraft, if its largest delayed one gains by it.
 
 FAIRSLOT_TOKEN=<the carrier's token> python examples/carrier_bot.py OHIO
 """
@@ -23,7 +23,12 @@ async def make_offer(carrier: Carrier, position: Position) -> None:
         # If the position has changed since, this is refused, and the next event brings the new one.
         with suppress(RefusedError):
             await carrier.offer(
-                position.fca, later=small.flight, until=until, earlier=large.flight, revision=position.revision
+                position.fca,
+                later=small.flight,
+                until=until,
+                earlier=large.flight,
+                post=True,
+                revision=position.revision,
             )
 
 
