@@ -3,16 +3,19 @@
 import os
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from math import fsum
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
-from fairslot.audit.history import as_lines
+from fairslot.audit.history import History, as_lines
+from fairslot.errors import InputError
 from fairslot.files.writing import write_bytes
 from fairslot.negotiation import views
+from fairslot.negotiation.decisions import decide, untouched
 from fairslot.negotiation.state import Negotiation, RefusalError
 from fairslot.negotiation.valuation import flight_cost, is_rationed, own_cost
 from fairslot.simulation.in_process import Step
@@ -40,6 +43,18 @@ class Run:
         """`strategies` names who played each carrier."""
         self._steps, self._truth, self._strategies = steps, truth, strategies
         self._states = [step.outcome.state for step in steps if step.outcome.state.in_force]
+        if not self._states:
+            raise InputError("the day ended before its draw, so it has no results")
+
+    @classmethod
+    def from_history(cls, lines: Iterable[str], truth: TrueCosts, strategies: Mapping[str, str]) -> Self:
+        """For the export of a day that was played live."""
+        with closing(History(lines)) as history:
+            state, steps = untouched(history.fca), []
+            for event in history.events():
+                steps.append(Step(event, decide(state, event, history.trials.get(event.id))))
+                state = steps[-1].outcome.state
+        return cls(steps, truth, strategies)
 
     @cached_property
     def allocation(self) -> LiveAllocation:
