@@ -265,8 +265,12 @@ async def redraw(tab, live):
 
     draw = tab.region("The draw")
     await expect(draw).to_contain_text("The manager chose a seed")
-    await expect(draw).to_contain_text(f"fairslot carrier audit {live.fca}")
+    await tab.sees(f"fairslot carrier audit {live.fca}")
     await expect(draw).not_to_contain_text("Redrawn")
     again = await live.manager.allocate(live.fca, redraw=True)
     await expect(draw).to_contain_text(f"drawn 2 times, the last at revision {again.revision}.")
     await check(tab, "Redrawn")
+    plan = (await live.manager.status(live.fca)).plan
+    await live.manager.cancel(live.fca)
+    await live.manager.open(live.fca, plan)
+    await expect(draw).to_contain_text("An ended program for some of these hours had 2 draws.")

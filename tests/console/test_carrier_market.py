@@ -12,7 +12,11 @@ FLIGHTS = [
     *(flight(name, fca="SOUTH") for name in ("B2", "B3")),
     flight("A2", 1, fca="SOUTH"),
 ]
-OPTIONS = [RouteOption(route="filed"), RouteOption(route="north", relative_cost=4, fca="NORTH", entry=at(1))]
+OPTIONS = [
+    RouteOption(route="filed", relative_cost=2),
+    RouteOption(route="north", relative_cost=6, fca="NORTH", entry=at(1)),
+]
+GEOGRAPHY = {"fcas": {"NORTH": [[(-79, 42), (-78, 44)]], "SOUTH": [[(-79, 39), (-79, 41)]]}, "airports": {}}
 
 
 def each_minute(name, price):
@@ -21,7 +25,8 @@ def each_minute(name, price):
 
 async def test_a_posted_offer_is_priced_for_both_sides_and_accepted_in_one_step(tabs, live):
     await live.produce(live.listing(FLIGHTS))
-    await live.manager.open(live.fca, Plan(start=at(0), end=at(60), fcas={"NORTH": [6], "SOUTH": [6]}))
+    plan = Plan(start=at(0), end=at(60), fcas={"NORTH": [6], "SOUTH": [6]}, geography=GEOGRAPHY)
+    await live.manager.open(live.fca, plan)
     await live.manager.allocate(live.fca, method="rbs")
     a, b = [await live.carrier(code) for code in "AB"]
     routes = FlightRoutes(flight="A2", curve=[(1, 10)], options=OPTIONS)
@@ -38,7 +43,7 @@ async def test_a_posted_offer_is_priced_for_both_sides_and_accepted_in_one_step(
     await maker.press("Offer")
     await maker.sees("A2 can make no slot within its limit")
     await maker.fill({"To this or better (UTC)": "18:10"})
-    # A2's worst is 18:10 at NORTH, which is 9 + 4 minutes in place of 19.
+    # A2's worst is 18:10 at NORTH, which is 9 minutes and 4 more for the route, in place of 19.
     await maker.sees(f"Saves at least {10 * (19 - 13) - 1 * 30} by your submitted costs")
     await maker.click(maker.field("Post it on the market"))
     await maker.confirm("Offer")
@@ -60,3 +65,8 @@ async def test_a_posted_offer_is_priced_for_both_sides_and_accepted_in_one_step(
     await expect(taker.rows("Market")).to_have_count(0)
     await maker.reads("Flights", "A2", "18:10:00", "9", "90", "SOUTH")
     await expect(maker.region("Selected flight")).to_contain_text("Its carrier's offer was cleared.")
+
+    await maker.go("Map")
+    await maker.reads("Load", "SOUTH", "6", "6", "1", "1")
+    await maker.click(maker.row("Routes", "A2"))
+    await maker.sees(f"With 9 min on the ground, it costs {9 + 2} min in all.")

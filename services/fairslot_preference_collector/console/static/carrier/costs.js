@@ -26,13 +26,13 @@ export function Cost({ program }) {
   const unpriced = flying(flights).filter(({ id }) => !costs.flights.has(id)).length;
   const meaning =
     status.stage === "allocated"
-      ? "Your flights as they stand. One that is late for its slot, has none, or that you took out costs its most."
+      ? "Your flights as they stand. One with no slot that it can make counts at its longest delay."
       : "Until the draw, it counts only the delays in the flight list.";
   return html`
     <${Block} title="Your cost so far">
       ${costs.flights.size
         ? html`
-            <p class="share"><b>${whole(costs.total)}</b> <span class="quiet">${costBasis(program)}</span></p>
+            <p class="share"><b>${whole(costs.total)}</b> <span class="quiet basis">${costBasis(program)}</span></p>
             <p class="quiet">${meaning} ${unpriced > 0 && `It leaves out ${counted(unpriced, "flight")} with no cost.`}</p>
           `
         : html`

@@ -110,8 +110,8 @@ function oddsColumns(odds, policy, chosen, title) {
     return range ? `${rangeText(range, (end) => whole(100 * end))}%` : DASH;
   };
   return [
-    { title, rems: 6.5, kind: `figure group ${look}`, cell: chance },
-    { title: "Delay", rems: 4.5, kind: `figure ${look}`, cell: (row) => rangeText(of(row)?.delay_range) },
+    { title, rems: 6.25, kind: `figure group ${look}`, cell: chance },
+    { title: "Delay", rems: 4.75, kind: `figure ${look}`, cell: (row) => rangeText(of(row)?.delay_range) },
   ];
 }
 

@@ -31,14 +31,16 @@ export function Market({ program }) {
   ];
   const worth = ({ saving }) =>
     saving === null ? html`<span class="quiet">Not known</span>` : html`<b class=${toneOf(saving)}>${savingText(saving)}</b>`;
-  const button = (deal) => html`
-    <button class="small" disabled=${blocked} onClick=${() => run(() => accept(deal))}>Accept</button>
+  const offer = (deal) => html`
+    <span class="deal">
+      ${worth(deal)}
+      <button class="small" disabled=${blocked} onClick=${() => run(() => accept(deal))}>Accept</button>
+    </span>
   `;
   const columns = [
     ...side("Moves up", "earlier", "gives", ""),
     ...side("Moves down", "later", "leaves", "group"),
-    { title: "For you", rems: 7.5, kind: "group", cell: worth },
-    { title: "Trade", rems: 5.5, cell: button },
+    { title: "For you", rems: 12, kind: "group pinned", cell: offer },
   ];
   const empty =
     status.stage === "allocated"

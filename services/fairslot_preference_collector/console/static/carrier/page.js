@@ -12,7 +12,7 @@ import { html } from "../preact.js";
 import { Changes } from "./changes.js";
 import { Choices } from "./choices.js";
 import { Cost, loadCosts } from "./costs.js";
-import { Draws } from "./draws.js";
+import { Audit, Draws } from "./draws.js";
 import { Flights } from "./flights.js";
 import { Offers, OpenSlots } from "./holdings.js";
 import { useKeptDraft } from "./kept-draft.js";
@@ -70,21 +70,18 @@ export function CarrierPage({ place }) {
       show: () => html`<${Preferences} program=${program} kept=${kept} onReceipt=${receipts.keep} />`,
     },
   ];
+  const allocated = program?.status.stage === "allocated" && program.position;
   const side = () => html`
     <${OtherTokens} carrier=${place.carrier} />
     <${Unmetered} program=${program} />
+    ${program.lineage && html`<${Draws} lineage=${program.lineage} />`}
     ${program.costs && html`<${Cost} program=${program} />`}
+    ${allocated && html`<${OpenSlots} program=${program} /><${Offers} program=${program} />`}
     <${Share} program=${program} />
     ${program.status.plan && html`<${Submission} program=${program} kept=${kept} />`}
-    ${program.status.stage === "allocated" &&
-    program.position &&
-    html`
-      <${OpenSlots} program=${program} />
-      <${Offers} program=${program} />
-      <${Changes} flights=${program.flights} />
-    `}
+    ${allocated && html`<${Changes} flights=${program.flights} />`}
     ${program.status.plan && html`<${Method} status=${program.status} />`}
-    ${program.lineage?.program.draws.length > 0 && html`<${Draws} program=${program} />`}
+    ${allocated && html`<${Audit} fca=${place.fca} />`}
     <${Receipts} receipts=${receipts} />
   `;
   return html`<${Shell} place=${place} program=${live} side=${side} views=${views} />`;

@@ -23,7 +23,7 @@ export function Share({ program: { status, share, position } }) {
       <p class="share"><b>${hundredths(share)}</b> <span class="quiet">slots' worth</span></p>
       ${status.stage === "open" && html`<${Buys} share=${share} status=${status} />`}
       <${Facts} items=${facts} />
-      ${account && html`<small class="quiet">Value prices your slots in use or held, but for exempt ones.</small>`}
+      ${account && html`<small class="quiet">Value is the price of your slots in use or held. Exempt ones are free.</small>`}
       ${account?.shortfall && html`<${Notice} title="Short of your quota in the draw">${sentence(account.shortfall)}<//>`}
       ${status.plan_pending && html`
         <${Notice} tone="caution" title="New terms">Your share and slots follow at the next revision.<//>

@@ -73,11 +73,11 @@ export function Trade({ flight, program, onClose }) {
   const soonest = ways.length ? `It can enter ${entries.join(", or ")}.` : undefined;
   return html`
     <${Dialog} title="Offer a trade" verb="Offer" action=${offer} ready=${Boolean(terms)} onClose=${onClose}>
-      <div class="row even">
+      <div class="row even terms">
         <${Field} label="This flight may move later" options=${options(down)} ...${bound("later")} />
         <${Field} label="As late as (UTC)" placeholder="hh:mm" required ...${bound("until")} />
       </div>
-      <div class="row even">
+      <div class="row even terms">
         <${Field} label="If this one moves earlier" options=${options(up)} hint=${soonest} ...${bound("earlier")} />
         <${Field} label="To this or better (UTC)" placeholder="any gain" ...${bound("by")} />
       </div>

@@ -89,10 +89,13 @@ export function FlightList({ flights, proposal, withCarrier, actions, empty }) {
     : [];
   const [several, allocated] = [flights.some(({ fca }) => fca), flights.some(({ assignment }) => assignment)];
   const outcome = allocated ? [...OUTCOME] : [DEPARTURE];
-  if (flights.some(({ costSoFar }) => costSoFar >= 0)) outcome.push(COST);
+  const priced = flights.some(({ costSoFar }) => costSoFar >= 0);
+  if (priced) outcome.push(COST);
   if (several) outcome.push({ ...FCA, rems: 6, kind: "apart" });
   if (allocated) outcome.push(several ? OPTION : WON_AS);
-  const columns = [FLIGHT, withCarrier && CARRIER, ROUTE, ENTRY, ...outcome, ...offered, STATUS].filter(Boolean);
+  // With all of those, a laptop's screen has no room for it.
+  const route = !(several && allocated && priced) && ROUTE;
+  const columns = [FLIGHT, withCarrier && CARRIER, route, ENTRY, ...outcome, ...offered, STATUS].filter(Boolean);
   const flight = flights.find(({ id }) => id === picked);
   const tools = html`
     <input
