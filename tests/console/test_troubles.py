@@ -39,12 +39,12 @@ async def test_a_page_recovers_after_the_service_restarts_and_keeps_its_draft(ta
     await live.open(FLIGHTS)
     manager, carrier = await tabs.signed_in(), await tabs.signed_in("A", view="preferences")
     await carrier.fill({"Not after, A00": "18:30"})
-    await expect(manager.button("Allocate")).to_be_enabled()
+    await expect(manager.button("Allocate…")).to_be_enabled()
 
     supervisor = live.stack._supervisor
     try:
         await asyncio.to_thread(supervisor.stop, [COLLECTOR])
-        for tab, action in ((manager, "Allocate"), (carrier, "Submit")):
+        for tab, action in ((manager, "Allocate…"), (carrier, "Submit")):
             await expect(tab.page.get_by_role("alert")).to_contain_text("Disconnected")
             await expect(tab.button(action)).to_be_disabled()
         await live.produce(live.listing(FLIGHTS[:20], minutes=-115))
