@@ -19,7 +19,7 @@ from fairslot.negotiation.decisions import decide, untouched
 from fairslot.negotiation.odds import odds
 from fairslot.negotiation.state import Negotiation
 from fairslot.replay.demo import DRAW_AT, FCA, GAPS, demo_script
-from fairslot.replay.script import RunningCosts, Script
+from fairslot.simulation.script import Script
 from fairslot_schemas import Scenario, log
 from fairslot_schemas.views import Range
 
@@ -30,7 +30,7 @@ Comparison = tuple[str, float, Range | None]
 def opened(fca: str) -> tuple[Negotiation, Script]:
     """The demo's program, just before its draw."""
     script = demo_script(read_through(demo_day(), fca, ReadOptions(), with_delays=True), 0)
-    flights = tuple(filter(script.plan.covers, script.day.listed(DRAW_AT, None)))
+    flights = tuple(filter(script.plan.covers, script.lists.listed(DRAW_AT, None)))
     listing = {"issued_at": DRAW_AT, "kind": "full", "flights": flights, "partition": 0, "place": (0, 0)}
     listed = _after(untouched(fca), log.FlightsListed, **listing)
     return _after(listed, log.ProgramPlanned, plan=script.plan), script
@@ -43,12 +43,12 @@ def _after(state: Negotiation, kind: type[log.ProgramEvent], /, **fields: object
 def compared(state: Negotiation, script: Script, method: str, carrier: str, seeds: int) -> Iterator[Comparison]:
     """One what-if beside many draws. Each seed gives the others new costs and policies, and the carrier takes turns."""
     flights = tuple(state.demand.flights.values())
-    draft = script.submissions(flights)[carrier]
+    draft = script.truth.model.preferences(flights, script.truth.options)[carrier]
     costs = {cost.flight: cost for cost in draft.priced}
     told = odds(_after(state, log.ProposalRequested, trigger={"method": method}), carrier, draft).policies
     for seed in range(1_000, 1_000 + seeds):
         policy = ("priority", "volume")[seed % 2]
-        submitted = RunningCosts(seed).preferences(flights, script.options)
+        submitted = script.with_seed(seed).truth.model.preferences(flights, script.truth.options)
         submitted[carrier] = draft.model_copy(update={"policy": policy})
         real = allocate(Scenario(flights=flights, program=script.plan, preferences=submitted), method, seed=seed)
         delays = {a.flight: adjusted_delay(a, costs[a.flight]) for a in real.assignments if a.carrier == carrier}
