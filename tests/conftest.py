@@ -1,3 +1,5 @@
+import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -52,6 +54,19 @@ def public_data():
     if not folder.is_dir():
         pytest.skip(f"{folder} is not there")
     return folder
+
+
+@pytest.fixture(scope="session")
+def chromium(tmp_path_factory):
+    """The path of a browser. The headless shell has no windows or menus of its own to draw, and so costs much less."""
+    usual = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
+    names = [named] if (named := os.environ.get("CHROMIUM")) else usual
+    if not (path := next(filter(None, map(shutil.which, names)), None)):
+        reason = f"found no {' or '.join(names)}: install Chromium, or set CHROMIUM to its path"
+        pytest.fail(reason) if os.environ.get("CI") else pytest.skip(reason)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("NODE_COMPILE_CACHE", str(tmp_path_factory.mktemp("node")))  # For Playwright's driver.
+        yield path
 
 
 @pytest.fixture

@@ -1,21 +1,9 @@
-import os
-import shutil
-
 import pytest
 from playwright.async_api import async_playwright, expect
 
 from tests.console.tabs import SECONDS, Tabs
 
 expect.set_options(timeout=1000 * SECONDS)
-
-
-@pytest.fixture(scope="session")
-def chromium():
-    names = [named] if (named := os.environ.get("CHROMIUM")) else ["chromium", "chromium-browser", "google-chrome"]
-    if path := next(filter(None, map(shutil.which, names)), None):
-        return path
-    reason = f"the console's tests found no {' or '.join(names)}: install Chromium, or set CHROMIUM to its path"
-    return pytest.fail(reason) if os.environ.get("CI") else pytest.skip(reason)
 
 
 @pytest.fixture

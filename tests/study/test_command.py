@@ -1,6 +1,5 @@
 import csv
 import json
-import shutil
 import subprocess
 import sys
 import time
@@ -138,10 +137,9 @@ def test_a_carriers_name_is_no_formula_in_a_spreadsheet(odd_report):
     assert "'=1+1" in {row["carrier"] for row in read(odd_report.with_name("carriers.csv"))}
 
 
-@pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium")
-def test_the_page_loads_nothing_shows_its_plots_and_keeps_text_as_text(odd_report):
+def test_the_page_loads_nothing_shows_its_plots_and_keeps_text_as_text(odd_report, chromium):
     with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        page = playwright.chromium.launch(executable_path=chromium).new_page()
         requests = []
         page.on("request", lambda request: requests.append(request.url))
         page.goto(odd_report.as_uri())
