@@ -36,14 +36,14 @@ class History:
     """Flights as they ended the day, told as it went. Ask for the times in order."""
 
     def __init__(self, flights: Iterable[Flight], notice: Notice) -> None:
-        self.flights, self._notice = tuple(flights), notice
+        self.flights, self.notice = tuple(flights), notice
         self._listed = {f.id: f.model_copy(update={"earliest_entry": None, "cancelled": False}) for f in self.flights}
         self._to_come = sorted(self.flights, key=self._first_news, reverse=True)
         self._open: list[Flight] = []
         """The flights that may have news now. Most have had all of theirs, or have none yet."""
 
     def afresh(self) -> "History":
-        return History(self.flights, self._notice)
+        return History(self.flights, self.notice)
 
     def resume(self, listed: Iterable[Flight]) -> None:
         """Learns who has departed from an earlier list. All other news follows from the time."""
@@ -52,7 +52,7 @@ class History:
                 self._listed[flight.id] = self._listed[flight.id].model_copy(update={"exempt": True})
 
     def _first_news(self, flight: Flight) -> datetime:
-        return _scheduled_departure(flight) - max(self._notice.delay, self._notice.cancellation)
+        return _scheduled_departure(flight) - max(self.notice.delay, self.notice.cancellation)
 
     @property
     def span(self) -> tuple[datetime, datetime]:
@@ -74,8 +74,8 @@ class History:
             delay = delays.get(flight.id, own := flight.ready - flight.entry)
             leaves = delay is not None and delay >= own and departure + delay <= now and not flight.cancelled
             news = {
-                "earliest_entry": flight.earliest_entry if now >= departure - self._notice.delay else None,
-                "cancelled": flight.cancelled and now >= departure - self._notice.cancellation,
+                "earliest_entry": flight.earliest_entry if now >= departure - self.notice.delay else None,
+                "cancelled": flight.cancelled and now >= departure - self.notice.cancellation,
                 "exempt": known.exempt or leaves,
             }
             if (known.earliest_entry, known.cancelled, known.exempt) != tuple(news.values()):
@@ -89,14 +89,14 @@ class Recording:
     """One FCA's lists as they were issued. They tell their own news, and know nothing of this program."""
 
     def __init__(self, lists: Iterable[FlightList]) -> None:
-        self._lists = tuple(lists)
-        self._to_come = deque(self._lists)
+        self.issues = tuple(lists)
+        self._to_come = deque(self.issues)
         self._listed: dict[str, Flight] = {}
         self.flights = tuple({flight.id: flight for update in self._to_come for flight in update.flights}.values())
         self.span = self._to_come[0].issued_at, self._to_come[-1].issued_at
 
     def afresh(self) -> "Recording":
-        return Recording(self._lists)
+        return Recording(self.issues)
 
     def resume(self, _: Iterable[Flight]) -> None:
         """All of its news follows from the time."""
