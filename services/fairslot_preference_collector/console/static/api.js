@@ -38,6 +38,7 @@ async function request(method, route, body, headers = {}) {
   } catch {
     throw new Refusal(0, "the service does not answer");
   }
+  if (response.ok && response.headers.has("Content-Disposition")) return new Blob([text]);
   const answer = response.headers.get("Content-Type")?.includes("json") && text ? JSON.parse(text) : null;
   if (response.ok) return answer;
 
@@ -46,6 +47,7 @@ async function request(method, route, body, headers = {}) {
   throw refusal;
 }
 
+/** An answer that is a file to save comes as a Blob. */
 export const get = (route) => request("GET", route);
 
 /** Like `get`, but null if there is no such thing. */

@@ -2,6 +2,7 @@
 
 import { get } from "./api.js";
 import { CarrierPage } from "./carrier/page.js";
+import { Exercise } from "./exercise/state.js";
 import { usePoll } from "./live.js";
 import { ManagerPage } from "./manager/page.js";
 import { Connecting, SignIn } from "./parts/sign-in.js";
@@ -33,7 +34,11 @@ function SignedIn({ fca, view }) {
   const { carrier } = value.me;
   const Page = carrier === null ? ManagerPage : CarrierPage;
   const place = { carrier, fca: shown ?? "", fcas: value.fcas, view, error };
-  return html`<${Page} key=${place.fca} place=${place} />`;
+  return html`
+    <${Exercise} place=${place} waiting=${html`<${Connecting} />`}>
+      <${Page} key=${place.fca} place=${place} />
+    <//>
+  `;
 }
 
 // A chart draws its text once, so the font must be there first.

@@ -1,5 +1,6 @@
 // The frame around either page: the top bar, the state of the connection, the side bar and the tabs.
 
+import { ExerciseBar } from "../exercise/bar.js";
 import { sentence } from "../figures.js";
 import { Live } from "../live.js";
 import { html, useEffect, useRef, useState } from "../preact.js";
@@ -33,6 +34,7 @@ export function Shell({ place, program, side, views }) {
     <${Live.Provider} value=${live}>
       <div class="shell">
         <${TopBar} place=${place} who=${who} status=${value?.status} offline=${live.offline} />
+        <${ExerciseBar} carrier=${place.carrier} status=${value?.status} />
         <main class=${trouble ? "offline" : ""}>
           ${trouble
             ? html`<${Disconnected} error=${trouble} />`

@@ -28,7 +28,7 @@ export function SignIn({ notice }) {
       ${notice && html`<${Notice} tone="bad" title="Signed out">${sentence(notice)}<//>`}
       <p class="quiet">
         <code>fairslot up</code> prints the traffic manager's sign-in link. A carrier gets its own from the
-        manager.
+        manager, or from the host of an exercise.
       </p>
       <form class="stack" onSubmit=${submit}>
         <${Field} label="Sign-in link or token" name="token" type="password" required />
