@@ -10,7 +10,8 @@ from tests.session import Session
 
 
 def compared(session):
-    return compare(session.state, log.CompressionRequested(id="preview", fca="FCA", at=at(0)))
+    drawn = next((record.draw for record in reversed(session.records) if record.draw), None)
+    return compare(session.state, drawn, log.CompressionRequested(id="preview", fca="FCA", at=at(0)))
 
 
 def slots(side):
@@ -18,14 +19,23 @@ def slots(side):
 
 
 @settings(max_examples=60)
-@given(scenarios().filter(lambda scenario: scenario.program) | routed_scenarios(), st.sampled_from([-200, -30, 10]))
-def test_the_faas_own_method_ties_with_its_practice_whatever_the_carriers_prefer(scenario, now):
+@given(
+    scenarios().filter(lambda scenario: scenario.program) | routed_scenarios(),
+    st.sampled_from([-200, -30, 10]),
+    st.data(),
+)
+def test_the_faas_own_method_ties_with_its_practice_whatever_the_delays_and_cancellations(scenario, now, data):
     session = Session()
     session.list(scenario.flights, now=now)
     session.send(log.ProgramPlanned, plan=dict(scenario.program))
     for carrier, preferences in scenario.preferences.items():
         session.send(log.PreferencesSubmitted, carrier=carrier, preferences=preferences)
     session.allocate(method=compared(session).method)
+    result = compared(session)
+    assert result.in_force == result.practice
+
+    news = st.sampled_from([{}, {"cancelled": True}, {"earliest_entry": at(40)}, {"earliest_entry": at(300)}])
+    session.list([each.model_copy(update=data.draw(news)) for each in scenario.flights], now=now + 20)
     result = compared(session)
     assert result.in_force == result.practice
 

@@ -10,6 +10,7 @@ from limits import RateLimitItemPerMinute
 
 from fairslot.allocation.problem import Problem
 from fairslot.allocator import allocate
+from fairslot.audit.provenance import Provenance
 from fairslot.methods import rbs
 from fairslot.methods.cautions import caution
 from fairslot.methods.table import installed, plugins
@@ -130,8 +131,10 @@ def under_rbs(state: State) -> Allocation:
 @router.get("/programs/{fca}/comparison")
 async def compare_with_practice(fca: Fca, here: Here) -> Comparison:
     """The allocation in force beside the FAA's practice, each after substitution and compression. It shows no cost."""
-    event = log.CompressionRequested(**_unlogged(fca, here))
-    return await here.compute(compare, await here.gateway.programs.private_state(fca), event)
+    programs, event = here.gateway.programs, log.CompressionRequested(**_unlogged(fca, here))
+    state, provenance = await programs.private_state(fca), await programs.view(fca, "provenance") or Provenance()
+    record: Record | None = await programs.view(fca, "draw", max(provenance.transcripts, default=0))
+    return await here.compute(compare, state, record.draw if record else None, event)
 
 
 @router.get("/programs/{fca}/methods")
