@@ -7,15 +7,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fairslot.negotiation import views
-from fairslot.negotiation.preview import preview
+from fairslot.negotiation.preview import effects_of, preview
 from fairslot.negotiation.state import RefusalError
 from fairslot_schemas import log
 from fairslot_schemas.requests import Plan, Trigger
 from fairslot_schemas.views import FlownRoute
+from tests.command_line import run, run_json
 from tests.methods.test_several_fcas import NORTH, two_gaps
 from tests.negotiation.test_routes import CLOSED, OPEN
 from tests.pipeline.test_views import Allocator
-from tests.scenarios import at, routed_scenarios
+from tests.scenarios import at, fleet, routed_scenarios
 
 
 def opened(scenario):
@@ -81,3 +82,30 @@ def test_the_routes_that_are_shown_are_those_in_use_alone():
     allocator.send(log.AllocationRequested, trigger={"method": "ctop"})
     filed, north = FlownRoute(route="filed"), FlownRoute(route="north", via=[(-80, 43)])
     assert views.flown_routes(seen(allocator)) == {"A1": filed, "B1": north, "B2": filed}
+
+
+def test_a_compressions_preview_is_what_it_then_gives_and_meets_no_deadline():
+    allocator = opened(two_gaps())
+    allocator.send(log.AllocationRequested, trigger={"method": "ctop"})
+    allocator.send(log.FlightWithdrawn, carrier="A", request={"flight": "A1"})
+    allocator.send(log.DeadlineSet, deadline={"at": at(500), "redraw": True})
+    expected = effects_of(seen(allocator), log.CompressionRequested(id="preview", fca="FCA", at=at(600)))
+    assert expected.reason == "compression" and expected.effects
+    assert allocator.send(log.CompressionRequested).answer.content == expected.allocation
+
+
+async def test_the_commands_show_what_they_would_do_and_say_when_they_override_a_deadline(live):
+    await live.open(fleet("A", 4), [4])
+    env = live.stack.settings.as_environment()
+    await live.manager.allocate_at(live.fca, at(10**7))
+    before = await live.manager.status(live.fca)
+    assert len(run_json("manager", "allocate", live.fca, "--dry-run", env=env)["allocation"]["assignments"]) == 4
+    assert await live.manager.status(live.fca) == before
+    assert "takes the place of the deadline" in run("manager", "allocate", live.fca, env=env).stderr
+
+    said = run("manager", "dial", live.fca, "--rate", "2", "--dry-run", env=env).stdout
+    assert "leave 2 with a slot and 2 without" in " ".join(said.split())
+    assert run_json("manager", "compress", live.fca, "--dry-run", env=env)["changes"] == []
+    after = await live.manager.status(live.fca)
+    assert (after.revision, after.plan) == (1, before.plan)
+    assert "no program has a flight of" in run("manager", "token", "mistyped", env=env).stderr

@@ -37,11 +37,11 @@ export function Carriers({ program }) {
     </div>
   `;
   const columns = [
-    textColumn("Carrier", (row) => row.code, 5, "name"),
+    textColumn("Carrier", (row) => row.code, 4.25, "name"),
     SUBMITTED,
     figureColumn("Flights", (row) => row.flights.length, whole, 4.25),
-    figureColumn("Cancelled", (row) => row.scheduled - row.flights.length, whole, 5),
-    figureColumn("Late", (row) => row.late, whole, 3.25),
+    figureColumn("Cancelled", (row) => row.scheduled - row.flights.length, whole, 4.75),
+    figureColumn("Late", (row) => row.late, whole, 3),
     figureColumn("No slot", (row) => row.unassigned, whole, 4),
     figureColumn("Delay", (row) => meanDelay(row.assignments), whole, 3.75),
     { ...figureColumn("Slots", (row) => row.account?.slots, whole, 4.25), kind: "figure group" },
@@ -49,7 +49,7 @@ export function Carriers({ program }) {
     SHARE,
     RECEIVED,
     BALANCE,
-    { title: "Access", rems: 13, kind: "apart", cell: access },
+    { title: "Access", rems: 12.5, kind: "apart", cell: access },
   ];
   function actByCode(event) {
     event.preventDefault();

@@ -51,6 +51,8 @@ export function History({ program }) {
   `;
 }
 
+/** No page shows an offer's id. */
+const withoutIds = (reason) => reason.replace(/\boffer \S+ (?=was cleared|lapsed)/g, "its carrier's offer ");
 const keyOf = ({ carrier, flight }) => `${carrier}\n${flight}`;
 
 /** The FCA and the option, `before` or `after`. An option may be named for its FCA. */
@@ -80,7 +82,7 @@ function Changes({ line, program }) {
       signed,
       3.5,
     ),
-    textColumn("Why", ({ reason }) => capital(reason), undefined, "apart"),
+    textColumn("Why", ({ reason }) => capital(withoutIds(reason)), undefined, "apart"),
   ];
   const lottery = ["allocation", "redraw"].includes(line.reason) && record?.allocation?.lottery;
   const note = [
@@ -114,7 +116,7 @@ function Changes({ line, program }) {
           ? html`<div class="padded"><${Refused} error=${error} /></div>`
           : html`<${Empty} title="Loading…" />`}
       ${routed && html`
-        <footer aria-live="polite">${sentence(told?.reason ?? "select a flight to read its reason in full")}</footer>
+        <footer aria-live="polite">${sentence(withoutIds(told?.reason ?? "select a flight to read its reason in full"))}</footer>
       `}
     <//>
   `;

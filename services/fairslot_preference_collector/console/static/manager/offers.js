@@ -19,7 +19,7 @@ export function Offers({ program: { offers, flights: listed, status } }) {
   };
   const columns = [
     textColumn("Carrier", ({ carrier }) => carrier, 5, "name"),
-    textColumn("Seen by", ({ posted }) => (posted ? "Others: posted" : "Its maker"), 8),
+    textColumn("Posted", ({ posted }) => (posted ? "Yes" : "No"), 4.5),
     ...side("later", "Would move down", "Down"),
     figureColumn("As late as", ({ later }) => later.latest, slotTime, 6),
     ...side("earlier", "If this moves up", "Up"),

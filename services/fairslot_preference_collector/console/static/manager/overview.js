@@ -10,6 +10,7 @@ import { figureColumn } from "../parts/table.js";
 import { LateLegend, Timeline, fcaLanes } from "../parts/timeline.js";
 import { html, useMemo, useState } from "../preact.js";
 import { capacityOf, demandOn, inWindow } from "../rates.js";
+import { linkTo } from "../session.js";
 import { BALANCE, RECEIVED, SHARE, SUBMITTED, accounts, shareBars } from "./accounts.js";
 import { Demand, DemandByFca } from "./demand.js";
 import { MEASURES, countLate, usable } from "./measures.js";
@@ -71,7 +72,8 @@ export function Overview({ program, edits, preview }) {
       : html`
           <div class="panel fill">
             <${Empty} title="No program is open">
-              Set a window and rates on the left. The dashed line shows the capacity that they give.
+              Set a window and rates on the left. The dashed line shows the capacity that they give.${" "}
+              ${status.revision > 0 && html`<a href=${linkTo({ view: "history" })}>See the last program's history.</a>`}
             <//>
           </div>
         `}

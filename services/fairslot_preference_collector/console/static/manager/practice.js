@@ -53,14 +53,14 @@ function Comparison({ method, practice, in_force: settled, program }) {
 
   const compared = ([label, measure]) =>
     settled
-      ? [label, whole(measure(settled)), `once compressed · ${whole(measure(practice))} by ${name}`]
+      ? [label, whole(measure(settled)), `in force, compressed · ${whole(measure(practice))} by ${name}`]
       : [label, whole(measure(practice)), `by ${name}`];
   const late = allocation && [
     "Late for slot, now",
     whole(MEASURES.late[1](allocation)),
     `of ${counted(allocation.assignments.length, "flight")} in slots`,
   ];
-  const sides = [["In force now", allocation], ["Once compressed", settled], [`By ${name}`, practice]];
+  const sides = [["In force now", allocation], ["In force, compressed", settled], [`${name}, compressed`, practice]];
   return html`
     <${Headlines} items=${[late, ...[MEASURES.placed, MEASURES.mean].map(compared)].filter(Boolean)} />
     <div class="split">
@@ -73,8 +73,8 @@ function Comparison({ method, practice, in_force: settled, program }) {
           </p>
           ${settled && html`
             <p>
-              The slots in force are put through those last two steps too, on a copy. Both sides have the same rates
-              ${status.plan_pending && " (those in force, not those that wait)"} and frozen flights.
+              The slots in force are put through those last two steps too, on a copy. Both sides are rationed on what was
+              known at the draw, keep the same frozen flights, and have the rates in force.
             </p>
           `}
           <p class="quiet">

@@ -14,7 +14,7 @@ import { changedTerms, fieldsOf, planOf } from "./plan.js";
  * Of setting the `plan` and allocating by the `trigger`, or with no trigger of compressing. `value` is the API's
  * preview, with its `plan`. It is `settled` once that, or a refusal, has come for this very question.
  */
-export function usePreview(program, question, timing = { every: 3 }) {
+export function usePreview(program, question, timing = { every: 5 }) {
   const { plan, trigger } = question || {};
   const [route, body] = trigger ? ["previews", { plan: { ...plan, geography: undefined }, trigger }] : ["previews/compression"];
   const key = JSON.stringify([Boolean(question), body, program?.status.stage]);

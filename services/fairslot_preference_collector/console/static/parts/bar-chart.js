@@ -41,7 +41,6 @@ export const ChartLegend = ({ bars, line }) => html`
         ${line.label}
       </li>
     `}
-    <li>Flights per 15 min</li>
   </ul>
 `;
 
@@ -123,6 +122,7 @@ function options(start, end, most) {
       },
       y: {
         stacked: true,
+        title: { ...text, display: true, text: "flights per 15 min", padding: 0 },
         suggestedMax: most + 1,
         grid: { color: colour("rule"), drawTicks: false },
         border: { display: false },
