@@ -84,8 +84,8 @@ def _substitute(working: WorkingCopy, frozen: Container[str], arrange: Leftovers
             # A slot above the rate takes no other flight.
             if slot.grid_time and slot.time >= working.now:
                 owned[slot.ownership.carrier].append(place)
-    for name in working.waiting():
-        fleets[working.flights[name].carrier].append(name)
+    for waiting in working.waiting():
+        fleets[working.flights[waiting].carrier].append(waiting)
 
     for carrier, own in owned.items():
         places = working.as_in_a_problem(own)
