@@ -7,6 +7,7 @@ import socket
 import subprocess
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -16,6 +17,9 @@ from fairslot.errors import UnavailableError
 
 LOG_BYTES = 20 * 2**20
 """A log that has grown past this is set aside when its process next starts."""
+MOST_CLAIMS = 64
+"""Of ports, as each takes one of the process's file descriptors. The oldest go first."""
+_claims: deque[int] = deque()
 
 
 @dataclass
@@ -123,5 +127,21 @@ def is_free(port: int) -> bool:
 
 def free_port(preferred: int | None = None, avoid: Iterable[int] = ()) -> int:
     """Below the ports that outgoing connections use, so that none takes it while its server restarts."""
-    candidates = [*([preferred] if preferred else []), *random.SystemRandom().sample(range(20_000, 32_000), 1_000)]
-    return next(port for port in candidates if port not in avoid and is_free(port))
+    if preferred and preferred not in avoid and is_free(preferred):
+        _claim(preferred)
+        return preferred
+    candidates = random.SystemRandom().sample(range(20_000, 32_000), 1_000)
+    return next(port for port in candidates if port not in avoid and is_free(port) and _claim(port))
+
+
+def _claim(port: int) -> bool:
+    """Holds the UDP port of that number, so that no other stack picks this one before its server listens."""
+    with socket.socket(type=socket.SOCK_DGRAM) as claim:
+        try:
+            claim.bind(("127.0.0.1", port))
+        except OSError:
+            return False
+        _claims.append(claim.detach())
+    if len(_claims) > MOST_CLAIMS:
+        os.close(_claims.popleft())
+    return True

@@ -16,7 +16,7 @@ from fairslot.errors import InputError, UnavailableError
 from fairslot.settings import Settings
 from fairslot.stack import jars
 from fairslot.stack.data_folder import Memory
-from fairslot.stack.supervisor import Child, Supervisor
+from fairslot.stack.supervisor import Child, Supervisor, free_port
 from fairslot_schemas import FlightList
 from fairslot_schemas.requests import Plan
 from tests.command_line import run
@@ -72,6 +72,12 @@ def test_a_port_in_use_is_named(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         refused = run("up", "--data-dir", tmp_path, "--port", taken.getsockname()[1])
     assert (refused.returncode, "is in use" in refused.stderr) == (2, True)
+
+
+def test_a_port_that_one_stack_has_picked_goes_to_no_other_before_its_server_listens(monkeypatch):
+    picked = free_port()
+    monkeypatch.setattr("random.SystemRandom.sample", lambda *_: [picked, *range(20_000, 21_000)])
+    assert free_port() != picked == free_port(preferred=picked)
 
 
 def test_a_child_that_cannot_start_is_reported_with_its_last_words(tmp_path):
