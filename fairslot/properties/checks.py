@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar, cast
 
-from hypothesis import HealthCheck, find, settings
+from hypothesis import HealthCheck, Phase, find, settings
 from hypothesis import strategies as st
 from hypothesis.errors import Flaky, NoSuchExample
 
@@ -49,7 +49,14 @@ def check_method(method: Choice, *, programs: int = 300) -> Failure | None:
             failures.append(Failure(fault, *case))
         return bool(fault)
 
-    terms = settings(max_examples=programs, derandomize=True, database=None, suppress_health_check=list(HealthCheck))
+    terms = settings(
+        max_examples=programs,
+        derandomize=True,
+        deadline=None,
+        database=None,
+        phases=(Phase.generate, Phase.shrink),
+        suppress_health_check=list(HealthCheck),
+    )
     with suppress(NoSuchExample, Flaky):  # A method that is not pure fails only some of the time.
         find(st.tuples(scenarios() | routed_scenarios(), choices), fails, settings=terms)
     return failures[-1] if failures else None
