@@ -13,9 +13,7 @@ from fairslot.stack.stack import service
 
 # Each process is forked from one that has done the imports, which would otherwise be most of what a fault costs.
 _FORKS = multiprocessing.get_context("forkserver")
-_FORKS.set_forkserver_preload(
-    ["chaos.launcher", "faust.transport.drivers.aiokafka", "fairslot_preference_collector.app", "uvicorn"]
-)
+_FORKS.set_forkserver_preload(["chaos.preloaded"])
 
 
 class Replica:

@@ -13,6 +13,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from fairslot.errors import InputError, InputWarning, UnavailableError
+from fairslot.pipeline.startup import lasting_imports
 
 
 def _show_version(asked: bool) -> None:
@@ -46,7 +47,9 @@ def main() -> None:
         f"fairslot: {message}\n" if isinstance(message, InputWarning) else as_python_does(message, *more, **named)
     )
     try:
-        application()(prog_name="fairslot")
+        with lasting_imports():
+            app = application()
+        app(prog_name="fairslot")
     except InputError as error:
         _fail(error, 2)
     except UnavailableError as error:

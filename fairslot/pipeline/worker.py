@@ -1,6 +1,7 @@
 """The one worker loop: Faust brings the records and the partitions, and each record is acknowledged last."""
 
 import asyncio
+import logging
 import tempfile
 import time
 from contextlib import AsyncExitStack, suppress
@@ -10,6 +11,7 @@ from typing import Any, Generic, cast
 
 import faust
 import mode
+from faust.tables import TableManager
 
 from fairslot.errors import InputError, UnavailableError
 from fairslot.pipeline.broker import Broker, RefusedRecordError
@@ -196,6 +198,7 @@ class Worker(Generic[S]):
             topic_allow_declare=False,
             topic_disable_leader=True,
             table_standby_replicas=0,
+            TableManager=_NoTables,
             # The default restarts the agent, which then goes on past the record that it failed on.
             agent_supervisor=mode.CrashingSupervisor,
             broker_session_timeout=settings.session_timeout,
@@ -227,6 +230,15 @@ class Worker(Generic[S]):
             fetcher._prefetch_backoff, fetcher._fetch_max_wait_ms = 1, 250
 
         return app
+
+
+class _NoTables(TableManager):
+    logger = logging.getLogger("faust.tables")  # Under our name, it would log at our level.
+
+    async def on_start(self) -> None:
+        """Faust's own first waits a second for tables to be declared, and so holds up every recovery."""
+        await self._update_channels()
+        await self.recovery.start()
 
 
 def _consumer_of(app: faust.App) -> Any:

@@ -55,6 +55,7 @@ def kafka(
         # A broker that was killed waits out its own session before it can register again.
         "broker.session.timeout.ms": 2_000,
         "broker.heartbeat.interval.ms": 500,
+        "metadata.max.idle.interval.ms": 0,  # Or an idle broker would write and sync a record twice a second.
         "log.cleaner.dedupe.buffer.size": 8 * 2**20,
         **(overrides or {}),
     }

@@ -4,12 +4,12 @@ import os
 import sys
 import tempfile
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from dataclasses import replace
+from http.client import HTTPConnection, HTTPException
 from pathlib import Path
 from typing import Self
 
-import httpx
 from filelock import FileLock, Timeout
 from pydantic import SecretStr
 
@@ -125,9 +125,10 @@ def _package(methods: Sequence[str], folder: Path) -> dict[str, str]:
 def service(name: str, settings: Settings, port: int) -> Child:
     def is_ready() -> bool:
         try:
-            # No TLS, so no certificates to load; and no proxy stands between us and loopback.
-            return httpx.get(f"http://127.0.0.1:{port}/readyz", verify=False, trust_env=False).is_success
-        except httpx.TransportError:
+            with closing(HTTPConnection("127.0.0.1", port, timeout=5)) as connection:
+                connection.request("GET", "/readyz")
+                return connection.getresponse().status == 200
+        except (OSError, HTTPException):
             return False
 
     environment = settings.model_copy(update={"host": "127.0.0.1", "port": port, "token": None}).as_environment()
