@@ -4,8 +4,10 @@ RUNNABLE := .venv/runnable
 READY := .venv/ready
 JAVA_CLASSES := .venv/kafka.jsa
 FAULTS := tests/faults/test_chaos.py
-LIGHT := $(addprefix tests/,airspace allocation formats negotiation) \
+# The light tests need no server and have no deadline.
+QUICK := $(wildcard $(addprefix tests/,airspace allocation formats negotiation simulation)) \
 	$(filter-out %/test_from_a_package.py,$(wildcard tests/methods/test_*.py))
+LIGHT := $(QUICK) $(filter-out %/test_command.py,$(wildcard tests/study/test_*.py))
 
 # With it, each of the tests' processes would compile anew all that pytest rewrites.
 unexport PYTHONDONTWRITEBYTECODE
@@ -15,16 +17,17 @@ unexport PYTHONDONTWRITEBYTECODE
 demo: $(RUNNABLE)
 	$(BIN)/fairslot demo
 
-# The fault harness holds fairslot to deadlines, so only tests that need no server run beside it, on the time that it
-# leaves. The pipe holds their report back until it has given its own.
+# The fault harness holds fairslot to deadlines, so it runs after the other tests with servers. The light tests run
+# throughout, on the time that those leave, and the pipe holds their report back until last.
 test: SHELL := bash
 test: $(READY) $(JAVA_CLASSES)
-	$(BIN)/pytest --numprocesses 3 --dist loadgroup --no-loadscope-reorder $(addprefix --ignore ,$(FAULTS) $(LIGHT))
-	set -o pipefail; nice -n 19 $(BIN)/pytest --numprocesses 2 --timeout 1200 $(LIGHT) \
-		| { $(BIN)/pytest $(FAULTS) </dev/null; status=$$?; cat; exit $$status; }
+	@set -o pipefail; nice -n 19 $(BIN)/pytest --numprocesses 2 --dist worksteal --timeout 1200 $(LIGHT) | { \
+		$(BIN)/pytest --numprocesses 3 --dist loadgroup --no-loadscope-reorder \
+			$(addprefix --ignore ,$(FAULTS) $(LIGHT)) </dev/null && $(BIN)/pytest $(FAULTS) </dev/null; \
+		status=$$?; cat; exit $$status; }
 
 test-quick: $(READY)
-	$(BIN)/pytest --numprocesses 2 $(LIGHT) tests/release
+	$(BIN)/pytest --numprocesses 2 $(QUICK) tests/release
 
 # Needs Docker: the pipeline's tests on testcontainers, and a whole program through the Compose file.
 test-containers: $(READY)
@@ -63,7 +66,7 @@ $(READY): pyproject.toml constraints.txt | $(BIN)/uv
 	@$(call install,'.[dev]')
 	@touch $(RUNNABLE) $@
 
-$(JAVA_CLASSES): $(READY) fairslot/stack/kafka_jars.txt
+$(JAVA_CLASSES): $(READY) fairslot/stack/kafka_jars.txt tests/class_archive.py
 	$(BIN)/python -m tests.class_archive
 
 $(BIN)/uv:

@@ -4,33 +4,38 @@
 was made of other jars or by another JVM, and is then only slower.
 """
 
+import os
 import subprocess
 import sys
 import tempfile
-from contextlib import closing
 from pathlib import Path
 
 ARCHIVE = Path(sys.prefix, "kafka.jsa")
+JAVA_OPTIONS = (
+    f'"-XX:SharedArchiveFile={ARCHIVE}"',
+    "-XX:+UnlockDiagnosticVMOptions",
+    "-XX:ArchiveRelocationMode=0",
+    # A test's JVM ends before most of what it would compile or collect has paid for itself.
+    "-XX:CompileThresholdScaling=3",
+    "-Xmn100m",
+)
 
 
 def build():
+    """Of the classes that a broker loads to serve a whole stack."""
     from fairslot.settings import Settings
-    from fairslot.stack import servers
-    from fairslot.stack.data_folder import Memory
+    from fairslot.stack import Stack, servers
     from fairslot.stack.jars import kafka_jars
-    from fairslot.stack.supervisor import Supervisor
 
-    jars, memory = kafka_jars(Settings.load(), print), Memory()
+    settings = Settings.load().model_copy(update={"kafka": None, "redis": None})
     with tempfile.TemporaryDirectory(dir=ARCHIVE.parent) as scratch:
-        folder = Path(scratch)
-        broker = servers.kafka(folder / "kafka", jars, memory.cluster_id, memory.port("kafka"), memory.port("raft"))
-        broker.environment = {"JDK_JAVA_OPTIONS": "-XX:DumpLoadedClassList=../classes"}
-        with closing(Supervisor(folder / "logs", print)) as supervisor:
-            supervisor.start(broker)
-            supervisor.wait_until_ready([broker.name])
-        dump = ("-Xshare:dump", "-XX:SharedClassListFile=classes", "-XX:SharedArchiveFile=archive", "-Xlog:disable")
-        subprocess.run(servers.java(jars, *dump), cwd=folder, check=True)
-        (folder / "archive").replace(ARCHIVE)
+        os.environ["JDK_JAVA_OPTIONS"] = "-XX:DumpLoadedClassList=classes"
+        with Stack(scratch, settings=settings, progress=print):
+            del os.environ["JDK_JAVA_OPTIONS"]
+        dump = ["-Xshare:dump", "-XX:+AOTClassLinking", "-XX:SharedClassListFile=kafka/classes", "-Xlog:disable"]
+        command = servers.java(kafka_jars(settings, print), *dump, "-XX:SharedArchiveFile=archive")
+        subprocess.run(command, cwd=scratch, check=True)
+        Path(scratch, "archive").replace(ARCHIVE)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,6 @@ commands, `up` and `demo --serve` are tested in a new interpreter instead.
 """
 
 import atexit
-import gc
 import json
 import os
 import runpy
@@ -88,10 +87,10 @@ class Server:
 def _serve(channel):
     """Returns in each child, set up for its command. The server itself ends when the tests do."""
     sys.path.insert(0, str(Path(__file__).parents[1]))
-    import_module("fairslot.commands").application()
-    for name in LOADED_LATE:
-        import_module(name)
-    gc.freeze()
+    with import_module("fairslot.pipeline.startup").lasting_imports():
+        import_module("fairslot.commands").application()
+        for name in LOADED_LATE:
+            import_module(name)
     with channel, channel.makefile() as requests:
         while streams := socket.recv_fds(channel, 1, 3)[1]:
             arguments, environment, folder = json.loads(requests.readline())

@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -13,9 +14,18 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-SHARED_SERVERS = ("fairslot_stack", "rig", "secured", "hosted")
-"""Fixtures that are slow to start, and keep polling while they idle."""
-SLOW_FOLDERS = ("stack", "study", "deploy")
+SHARED_SERVERS = ("rig", "secured", "hosted", "tabs", "fairslot_stack")
+"""Fixtures that are slow to start, and keep polling while they idle. The pages' tests are a group apart, as one
+worker would take too long over all that use a stack. That lasts until its worker ends, so those two come last."""
+SLOW_FOLDERS = ("exercise", "stack", "methods", "deploy", "study")
+
+
+def pytest_configure():
+    gc.set_threshold(50_000)  # As in the services: with the default, it walks all that is imported over and over.
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -36,7 +46,7 @@ def pytest_collection_modifyitems(config, items):
 def _quick_starts_of_java():
     with pytest.MonkeyPatch.context() as patch:
         if class_archive.ARCHIVE.exists():
-            patch.setenv("JDK_JAVA_OPTIONS", f'"-XX:SharedArchiveFile={class_archive.ARCHIVE}"')
+            patch.setenv("JDK_JAVA_OPTIONS", " ".join(class_archive.JAVA_OPTIONS))
         yield
 
 

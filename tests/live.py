@@ -42,7 +42,9 @@ class Live(AsyncExitStack):
     async def http(self, code=None):
         """A plain HTTP client with the carrier's token, or the manager's."""
         token = await self.manager.issue_token(code) if code else self.stack.manager_token
-        client = httpx.AsyncClient(base_url=self.stack.api, headers={"Authorization": f"Bearer {token}"}, timeout=40)
+        headers = {"Authorization": f"Bearer {token}"}
+        # No TLS, so no certificates to load.
+        client = httpx.AsyncClient(base_url=self.stack.api, headers=headers, timeout=40, verify=False)
         return await self.enter_async_context(client)
 
     async def produce(self, *values, topic=topics.ADL, partition=None):

@@ -23,16 +23,15 @@ def python(tmp_path_factory):
     output_of(sys.executable, "-m", "uv", *install)
     (packages,) = folder.glob("lib/*/site-packages")
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-    where = output_of(folder / "bin/python", "-c", "import fairslot; print(fairslot.__file__)", cwd=folder)
+    where = output_of(folder / "bin/python", "-E", "-c", "import fairslot; print(fairslot.__file__)", cwd=folder)
     assert Path(where).is_relative_to(packages)
     return folder / "bin/python"
 
 
 def run_pytest(python, folder, source, *options, **variables):
     (folder / "test_theirs.py").write_text(source)
-    environment = {
-        name: value for name, value in os.environ.items() if name not in ("FAIRSLOT_KAFKA", "FAIRSLOT_REDIS")
-    }
+    ours = ("FAIRSLOT_KAFKA", "FAIRSLOT_REDIS", "PYTHONPATH")
+    environment = {name: value for name, value in os.environ.items() if name not in ours}
     command = [python, "-m", "pytest", "-p", "no:schemathesis", f"--basetemp={folder}/temporary", *options]
     return subprocess.run(command, cwd=folder, env=environment | variables, capture_output=True, text=True).stdout
 
