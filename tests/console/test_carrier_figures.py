@@ -7,6 +7,7 @@ test_receipts.py.
 
 import re
 from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
 from fractions import Fraction
 from math import ceil, floor
 from statistics import fmean
@@ -16,7 +17,7 @@ from playwright.async_api import expect
 from fairslot_schemas import Flight, FlightCost, Preferences
 from fairslot_schemas.requests import Plan
 from tests.console.test_accessibility import check
-from tests.scenarios import at
+from tests.scenarios import at, flight
 
 SLOTS = range(0, 120, 5)
 TO_FCA, FREEZE, PREMIUM_PRICE, LONGEST_DELAY = 60, 5, 4, 100
@@ -274,3 +275,19 @@ async def redraw(tab, live):
     await live.manager.cancel(live.fca)
     await live.manager.open(live.fca, plan)
     await expect(draw).to_contain_text("An ended program for some of these hours had 2 draws.")
+
+
+async def test_the_unmetered_flights_the_deadline_and_a_shortfall_are_told_as_they_are(tabs, live):
+    # Four slots for four flights of each carrier, so each is owed two. A's are delayed past them all.
+    delayed = [flight(f"A{n}", fca="NORTH", earliest_entry=at(90)) for n in range(4)]
+    strays = [flight(f"AX{n}", fca="EAST") for n in range(7)]
+    await live.produce(live.listing([*delayed, *strays, *(flight(f"B{n}", fca="NORTH") for n in range(4))]))
+    await live.manager.open(live.fca, Plan(start=at(0), end=at(60), fcas={"NORTH": [4], "SOUTH": [2]}))
+    deadline = datetime.now(UTC) + timedelta(hours=1)
+    await live.manager.set_deadline(live.fca, deadline)
+    tab = await tabs.signed_in("A")
+    await tab.sees("AX4 (EAST) and 2 more.")
+    await tab.sees(f"Submissions close at {deadline:%H:%M:%S}Z")
+    await shows(tab.region("Your share"), {"NORTH, an hour": "4", "SOUTH, an hour": "2"})
+    await live.manager.allocate(live.fca)
+    await expect(tab.region("Your share")).to_contain_text("2 of its quota went unused")
