@@ -284,7 +284,7 @@ async def test_the_unmetered_flights_the_deadline_and_a_shortfall_are_told_as_th
     await live.produce(live.listing([*delayed, *strays, *(flight(f"B{n}", fca="NORTH") for n in range(4))]))
     await live.manager.open(live.fca, Plan(start=at(0), end=at(60), fcas={"NORTH": [4], "SOUTH": [2]}))
     deadline = datetime.now(UTC) + timedelta(hours=1)
-    await live.manager.set_deadline(live.fca, deadline)
+    await live.manager.allocate_at(live.fca, deadline)
     tab = await tabs.signed_in("A")
     await tab.sees("AX4 (EAST) and 2 more.")
     await tab.sees(f"Submissions close at {deadline:%H:%M:%S}Z")
