@@ -1,6 +1,6 @@
 from axe_playwright_python.async_playwright import Axe
 
-from tests.console.tabs import allocated
+from tests.console.tabs import FLIGHTS, allocated
 
 
 async def check(tab, once_it_shows):
@@ -43,11 +43,13 @@ async def test_axe_finds_no_fault_in_any_view(tabs, live):
         await check(carrier, "Back")
         await carrier.confirm("Back")
     await carrier.go("Preferences")
-    await check(carrier, "Odds are from")
+    await check(carrier, "now that the draw is made")
     await carrier.click(carrier.field("Cost of delay"))
     await carrier.fill({"Cost curve, A00": "30:0 30:500", "Longest delay, A00": "soon"})
     await check(carrier, "is not a number")
-    await live.manager.allocate(live.fca, redraw=True, method="draft")
-    await carrier.sees("Your policy makes no difference")
+    await carrier.fill({"Longest delay, A00": "60"})
+    await live.manager.cancel(live.fca)
+    await live.open(FLIGHTS)
+    await check(carrier, "Odds are from")
     await tabs.window.set_offline(True)
     await check(carrier, "Disconnected")

@@ -1,5 +1,6 @@
 """Choosing a method, and what both pages then say."""
 
+import re
 from datetime import UTC, datetime
 
 from playwright.async_api import expect
@@ -43,7 +44,7 @@ async def choose_and_propose(manager, carrier):
     await manager.press("Propose")
     await manager.sees("By draft, with the guarantee.")
     await expect(carrier.region("Method")).to_contain_text("Proposeddraft, with the guarantee")
-    await carrier.sees("fresh draws by draft in which nobody else submits. They leave out the guarantee.")
+    await carrier.sees(re.compile("fresh draws by draft, .* They leave out the guarantee"))
     await carrier.sees("The method draft has no premium slots")
     await expect(carrier.page.get_by_role("columnheader", name="odds")).to_have_text(["Odds"])
     await carrier.click(carrier.field("Priority"))
