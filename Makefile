@@ -5,9 +5,10 @@ READY := .venv/ready
 JAVA_CLASSES := .venv/kafka.jsa
 FAULTS := tests/faults/test_chaos.py
 # The light tests need no server and have no deadline.
-QUICK := $(wildcard $(addprefix tests/,airspace allocation formats negotiation simulation)) \
+QUICK := $(addprefix tests/,airspace allocation formats negotiation simulation) \
 	$(filter-out %/test_from_a_package.py,$(wildcard tests/methods/test_*.py))
-LIGHT := $(QUICK) $(filter-out %/test_command.py,$(wildcard tests/study/test_*.py))
+LIGHT := $(QUICK) $(filter-out %/test_command.py %/test_server.py %/test_whole.py, \
+	$(wildcard tests/study/test_*.py tests/exercise/test_*.py))
 
 # With it, each of the tests' processes would compile anew all that pytest rewrites.
 unexport PYTHONDONTWRITEBYTECODE
