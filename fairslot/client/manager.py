@@ -1,18 +1,15 @@
 """The traffic manager's side."""
 
-from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 
 from fairslot.client.connection import Connection, program, segment
-from fairslot.errors import InputError
+from fairslot.negotiation.dialling import Rates, rate_fields
 from fairslot_schemas import Allocation, FlightList
 from fairslot_schemas.allocation import DEFAULT_METHOD, Method
 from fairslot_schemas.oversight import ActionPreview, Comparison, HistoryLine
 from fairslot_schemas.positions import LiveAllocation, OpenOffer, Record
 from fairslot_schemas.requests import DraftPlan, Plan, Trigger
 from fairslot_schemas.views import DeadLetter, MethodInfo, ProgramStatus, SlotStatus, Token
-
-Rates = Sequence[int] | Mapping[str, Sequence[int]]
 
 
 class Manager(Connection):
@@ -128,17 +125,7 @@ class Manager(Connection):
 
 def dialled(fca: str, plan: Plan, rates: Rates | None, end: datetime | None) -> dict[str, object]:
     """The fields of the plan with other rates or another end."""
-    return plan.model_dump() | ({} if rates is None else _rate_fields(fca, plan, rates)) | {"end": end or plan.end}
-
-
-def _rate_fields(fca: str, plan: Plan, rates: Rates) -> dict[str, object]:
-    current = plan.fcas or {fca: plan.rates}
-    named = rates if isinstance(rates, Mapping) else dict.fromkeys(current, rates)
-    # The API would take a misspelt name for a new FCA.
-    if unknown := named.keys() - current.keys():
-        raise InputError(f"{min(unknown)!r} is not one of the program's FCAs, {', '.join(sorted(current))}")
-    new = {name: list(named.get(name, old)) for name, old in current.items()}
-    return {"fcas": new} if plan.fcas else {"rates": new[fca]}
+    return plan.model_dump() | ({} if rates is None else rate_fields(fca, plan, rates)) | {"end": end or plan.end}
 
 
 def _trigger(redraw: bool, seed: int | None, method: Method, guarantee: bool) -> dict[str, object]:

@@ -325,8 +325,8 @@ async def practice(tab, live, day):
     (served, _, _, mean, _), (rival, _, _, rival_mean, _) = ours.measures(), theirs.measures()
     expected = {
         "Late for slot, now": f"{len(day.late())} of {len(day.places)} flights in slots",
-        "With a slot": f"{served} in force, compressed · {rival} by {name}",
-        "Mean delay, min": f"{mean} in force, compressed · {rival_mean} by {name}",
+        "With a slot, compressed": f"{served} in force · {rival} by {name}",
+        "Mean delay, compressed": f"{mean} in force · {rival_mean} by {name}",
     }
     await facts(tab.page.locator(".headlines > div"), expected)
 

@@ -85,7 +85,7 @@ export function Carriers({ program }) {
       </footer>
     <//>
     ${stranger && html`
-      <${Stranger} code=${stranger} known=${known} action=${() => makeLink(stranger)} onClose=${() => setStranger(null)} />
+      <${Stranger} code=${stranger} known=${known} onLink=${makeLink} onClose=${() => setStranger(null)} />
     `}
     ${issued && !stranger && html`<${Link} ...${issued} fca=${program.status.fca} onClose=${() => setIssued(null)} />`}
     ${revoking && html`<${Revoke} code=${revoking} onClose=${() => setRevoking(null)} />`}
@@ -101,7 +101,8 @@ function Shortfalls({ rows }) {
 }
 
 /** A carrier may need its link before its flights are listed, but more often the code is mistyped. */
-function Stranger({ code, known, action, onClose }) {
+function Stranger({ code, known, onLink, onClose }) {
+  const action = () => onLink(code);
   return html`
     <${Dialog} title="No flight belongs to ${code}" verb="Make it anyway" danger action=${action} onClose=${onClose}>
       <p>

@@ -87,8 +87,9 @@ function against(bars, capacity) {
 }
 
 function count(flights, plan, allocation, [start, end]) {
-  const assignments = usable(allocation?.assignments ?? []).filter(isAt(plan ?? {}));
-  const covered = new Set([...(allocation?.assignments.map(({ flight }) => flight) ?? []), ...(allocation?.unassigned ?? [])]);
+  const { assignments: given = [], unassigned = [] } = allocation ?? {};
+  const assignments = usable(given).filter(isAt(plan ?? {}));
+  const covered = new Set([...given.map(({ flight }) => flight), ...unassigned]);
   const uncovered = flights.filter(({ id }) => !covered.has(id)).map(({ ready }) => ready);
   const periods = Array.from({ length: Math.ceil((end - start) / QUARTER) }, (_, n) => start + n * QUARTER);
 

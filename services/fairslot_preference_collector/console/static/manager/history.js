@@ -11,6 +11,7 @@ import { Table, figureColumn, textColumn } from "../parts/table.js";
 import { html, useMemo, useState } from "../preact.js";
 import { MINUTE, clock, clockSeconds, ms } from "../time.js";
 
+const HINT = "Select a flight to read its reason in full.";
 const nameOf = (reason) => capital(reason.replace("-", " "));
 const MANAGERS = ["proposal", "allocation", "revision", "redraw", "compression", "cancellation"];
 const actor = ({ reason, by }) => (MANAGERS.includes(reason) ? "Manager" : by.join(", ") || DASH);
@@ -85,8 +86,9 @@ function Changes({ line, program }) {
     textColumn("Why", ({ reason }) => capital(withoutIds(reason)), undefined, "apart"),
   ];
   const lottery = ["allocation", "redraw"].includes(line.reason) && record?.allocation?.lottery;
+  const by = line.by.length ? ` by ${line.by.join(", ")}` : "";
   const note = [
-    nameOf(line.reason) + (line.by.length ? ` by ${line.by.join(", ")}` : "") + (line.at ? ` at ${clockSeconds(line.at)}Z` : ""),
+    nameOf(line.reason) + by + (line.at ? ` at ${clockSeconds(line.at)}Z` : ""),
     `${counted(line.changed_flights, "flight")} changed`,
     lottery && (lottery.supplied ? "seed supplied by the manager" : "seed committed in advance"),
   ];
@@ -116,7 +118,7 @@ function Changes({ line, program }) {
           ? html`<div class="padded"><${Refused} error=${error} /></div>`
           : html`<${Empty} title="Loading…" />`}
       ${routed && html`
-        <footer aria-live="polite">${sentence(withoutIds(told?.reason ?? "select a flight to read its reason in full"))}</footer>
+        <footer aria-live="polite">${told ? sentence(withoutIds(told.reason)) : HINT}</footer>
       `}
     <//>
   `;

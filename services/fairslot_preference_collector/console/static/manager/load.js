@@ -40,7 +40,8 @@ const timed = (flight) => ({
 /** A proposal stays as it was made, while its flights are delayed and cancelled. */
 function withNews(proposal, flights) {
   const flies = (id) => !flights.get(id)?.cancelled;
-  const isLate = ({ delay }, flight) => flight && !flight.exempt && flight.entry + Math.round(delay * MINUTE) < flight.ready;
+  const isLate = ({ delay }, flight) =>
+    flight && !flight.exempt && flight.entry + Math.round(delay * MINUTE) < flight.ready;
   return {
     ...proposal,
     assignments: proposal.assignments

@@ -106,8 +106,8 @@ function Shifted({ program, plan, demand }) {
   const come = demand.filter(({ entry }) => !inWindow(plan, entry));
   return gone.length + come.length > 0 && html`
     <p class="quiet">
-      Known delays take ${counted(gone.length, "flight")} past the end of the window, and bring ${whole(come.length)}${" "}
-      into it from before its start. The program covers flights by their schedule.
+      Known delays take ${counted(gone.length, "flight")} past the end of the window, and bring${" "}
+      ${whole(come.length)} into it from before its start. The program covers flights by their schedule.
     </p>
   `;
 }

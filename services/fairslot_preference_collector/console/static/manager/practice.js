@@ -17,6 +17,8 @@ const RULES = {
   ctop: "CTOP, where each flight in turn takes its cheapest route and slot",
 };
 
+const HEADLINES = [MEASURES.placed, ["Mean delay", MEASURES.mean[1]]];
+
 const columns = (name) => [
   figureColumn(`${name} slots`, (row) => row.assignments.length, whole, 5.5),
   figureColumn("Program's", (row) => row.inForce?.length, whole, 5.25),
@@ -47,13 +49,13 @@ function Comparison({ method, practice, in_force: settled, program }) {
   const name = method.toUpperCase();
   const [lanes, flights] = useMemo(() => {
     const inForce = Map.groupBy(settled?.assignments ?? [], ({ carrier }) => carrier);
-    const rows = accounts(program, practice).map((row) => ({ ...row, inForce: settled && (inForce.get(row.code) ?? []) }));
-    return [rows, byId(program.flights)];
+    const beside = (row) => ({ ...row, inForce: settled && (inForce.get(row.code) ?? []) });
+    return [accounts(program, practice).map(beside), byId(program.flights)];
   }, [practice]);
 
   const compared = ([label, measure]) =>
     settled
-      ? [label, whole(measure(settled)), `in force, compressed · ${whole(measure(practice))} by ${name}`]
+      ? [`${label}, compressed`, whole(measure(settled)), `in force · ${whole(measure(practice))} by ${name}`]
       : [label, whole(measure(practice)), `by ${name}`];
   const late = allocation && [
     "Late for slot, now",
@@ -62,7 +64,7 @@ function Comparison({ method, practice, in_force: settled, program }) {
   ];
   const sides = [["In force now", allocation], ["In force, compressed", settled], [`${name}, compressed`, practice]];
   return html`
-    <${Headlines} items=${[late, ...[MEASURES.placed, MEASURES.mean].map(compared)].filter(Boolean)} />
+    <${Headlines} items=${[late, ...HEADLINES.map(compared)].filter(Boolean)} />
     <div class="split">
       <${Panel} title="Side by side"><${SideBySide} label="Side by side" sides=${sides} /><//>
       <${Panel} title="What is compared">

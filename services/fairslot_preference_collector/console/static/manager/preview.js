@@ -16,7 +16,8 @@ import { changedTerms, fieldsOf, planOf } from "./plan.js";
  */
 export function usePreview(program, question, timing = { every: 5 }) {
   const { plan, trigger } = question || {};
-  const [route, body] = trigger ? ["previews", { plan: { ...plan, geography: undefined }, trigger }] : ["previews/compression"];
+  const route = trigger ? "previews" : "previews/compression";
+  const body = trigger && { plan: { ...plan, geography: undefined }, trigger };
   const key = JSON.stringify([Boolean(question), body, program?.status.stage]);
   const load = async () => (question ? { plan, ...(await ask(`${program.route}/${route}`, body)) } : undefined);
   const { value, error, current } = usePoll(key, load, timing);

@@ -109,7 +109,8 @@ function Lane({ lane, scale, onPoint }) {
     onPoint(slot && distance(slot) < 2 * radius ? { slot, left: box.left + x(ms(slot.slot)), top: box.top } : null);
   }
   const premium = lane.slots.filter((slot) => kindOf(slot) === "premium").length;
-  const summary = `${counted(lane.slots.length, "slot")}, ${premium} premium${late.length ? `, ${late.length} late` : ""}`;
+  const missed = late.length ? `, ${late.length} late` : "";
+  const summary = `${counted(lane.slots.length, "slot")}, ${premium} premium${missed}`;
   return html`
     <svg role="img" aria-label=${summary} onPointerMove=${point} onPointerLeave=${() => onPoint(null)}>
       <rect class="past" width=${scale.past} height="100%" />
