@@ -36,6 +36,16 @@ class Saving(NamedTuple):
     amount: float
 
 
+def steps_of(lines: Iterable[str]) -> list[Step]:
+    """Folds an export again."""
+    with closing(History(lines)) as history:
+        state, steps = untouched(history.fca), []
+        for event in history.events():
+            steps.append(Step(event, decide(state, event, history.trials.get(event.id))))
+            state = steps[-1].outcome.state
+    return steps
+
+
 class Run:
     """One day, from its draw to its last list."""
 
@@ -49,12 +59,7 @@ class Run:
     @classmethod
     def from_history(cls, lines: Iterable[str], truth: TrueCosts, strategies: Mapping[str, str]) -> Self:
         """For the export of a day that was played live."""
-        with closing(History(lines)) as history:
-            state, steps = untouched(history.fca), []
-            for event in history.events():
-                steps.append(Step(event, decide(state, event, history.trials.get(event.id))))
-                state = steps[-1].outcome.state
-        return cls(steps, truth, strategies)
+        return cls(steps_of(lines), truth, strategies)
 
     @cached_property
     def allocation(self) -> LiveAllocation:
