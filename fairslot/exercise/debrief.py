@@ -11,10 +11,10 @@ from typing import Any, Self
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from fairslot.exercise.reruns import Played, all_passive, faa_method, under_faa_practice
+from fairslot.exercise.reruns import all_passive, counted, faa_method, span_of, under_faa_practice
 from fairslot.exercise.setup import Setup
 from fairslot.files.writing import to_csv
-from fairslot.simulation.results import KINDS, Table
+from fairslot.simulation.results import KINDS, Run, Table, steps_of
 from fairslot.simulation.turns import Players, name_of
 
 Row = dict[str, Any]
@@ -49,16 +49,16 @@ class Debrief:
         """What was asked after `ended_at`, by the wall clock, is in the history but counts in no table."""
         script = setup.script
         names = {code: PERSON if code in setup.people else name_of(players.choice(code)) for code in setup.carriers}
-        whole = Played.from_history(map(bytes.decode, history.splitlines()), script.truth, names)
-        if (played := whole.until(ended_at)) is None:
+        if not (played := counted(steps_of(map(bytes.decode, history.splitlines())), ended_at)):
             return cls(setup, history)
-        carriers = dict(played.carriers)
+        run = Run(played, script.truth, names)
+        carriers = dict(run.carriers)
         for column, play in (("cost_if_passive", all_passive), ("cost_in_faa_practice", under_faa_practice)):
             other = play(script, played).carriers
             costs = dict(zip(other["carrier"], other["cost"], strict=True))
             carriers[column] = [costs.get(code, 0.0) for code in carriers["carrier"]]
-        tables = {"carriers": carriers, "savings": played.savings, "actions": played.actions, "flights": played.flights}
-        return cls(setup, history, tables, played.span)
+        tables = {"carriers": carriers, "savings": run.savings, "actions": run.actions, "flights": run.flights}
+        return cls(setup, history, tables, span_of(played))
 
     def page(self, carrier: str | None = None) -> str:
         """A carrier's copy has everyone's totals, but no other carrier's flights or requests, and so no history."""

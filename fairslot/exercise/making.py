@@ -15,12 +15,12 @@ from fairslot.simulation.planning import Day, DayOptions
 from fairslot.simulation.true_costs import RunningCosts
 
 _TIME_TO_SUBMIT = timedelta(minutes=30)
-_START, _END = "19:00", "22:00"
+_START, _END = "11:00", "14:00"
 _RATES = [f"{fca}={rate}" for fca, (rate,) in GAP_RATES.items()]
 _WEATHER = [
-    {"at": "17:30", "message": "Storms are building near the MIDDLE gap. It may close within the hour."},
-    {"at": "18:00", "message": "Storms have closed the MIDDLE gap.", "rates": {"MIDDLE": 0}},
-    {"at": "19:00", "message": "The MIDDLE gap will be open again from 20:00Z.", "rates": {"MIDDLE": [0, 16]}},
+    {"at": "09:30", "message": "Storms are building near the MIDDLE gap. It may close within the hour."},
+    {"at": "10:00", "message": "Storms have closed the MIDDLE gap.", "rates": {"MIDDLE": 0}},
+    {"at": "11:00", "message": "The MIDDLE gap will be open again from 12:00Z.", "rates": {"MIDDLE": [0, 16]}},
 ]
 
 
@@ -34,7 +34,10 @@ def make(
     program: ProgramOptions,
     day: DayOptions,
 ) -> Setup:
-    """With no flights, FCA or window named, it is an afternoon of the bundled day, with weather of its own."""
+    """With no flights, FCA or window named, it is the bundled morning, with weather of its own.
+
+    Later that day the flights' own delays are so long that what people do makes little difference.
+    """
     if is_bundled := not (file or fca or program.start or program.end):
         program = replace(program, start=_START, end=_END, rate=program.rate or _RATES)
     fcas = [fca] if fca else [] if file else [GAPS]

@@ -1,10 +1,9 @@
 """The day as it was played, and the same day played again by other carriers or under other rules."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
-from typing import Self
 
 from fairslot.methods import ctop, rbs
 from fairslot.methods.interface import Method
@@ -21,31 +20,30 @@ from fairslot.simulation.turns import Players, StrategyChoice
 from fairslot_schemas import log
 from fairslot_schemas.requests import Plan, Trigger
 
-Deeds = Mapping[datetime, Sequence[ManagerAction]]
+Actions = defaultdict[datetime, list[ManagerAction]]
 """What the manager did, under the time of the flight list that was in force."""
 
 
-class Played(Run):
-    def until(self, ended_at: datetime) -> Self | None:
-        """The last program that was drawn before that time of the wall clock, from its opening. None if none was."""
-        late = (n for n, (event, _) in enumerate(self._steps) if isinstance(event, log.Request) and event.at > ended_at)
-        counted = self._steps[: next(late, None)]
-        if not (drawn := [n for n, step in enumerate(counted) if step.outcome.state.in_force]):
-            return None
-        draw = max(n for n in drawn if not counted[n - 1].outcome.state.in_force)
-        opening = max(n for n in range(draw) if counted[n].outcome.state.program is None) + 1
-        return type(self)(counted[opening : drawn[-1] + 1], self._truth, self._strategies)
+def counted(history: Sequence[Step], ended_at: datetime) -> Sequence[Step]:
+    """The last program that was drawn before that time of the wall clock, from its opening. Empty if none was."""
+    late = (n for n, (event, _) in enumerate(history) if isinstance(event, log.Request) and event.at > ended_at)
+    states = [step.outcome.state for step in history[: next(late, None)]]
+    if not (drawn := [n for n, state in enumerate(states) if state.in_force]):
+        return ()
+    draw = max(n for n in drawn if not states[n - 1].in_force)
+    opening = max(n for n in range(draw) if states[n].program is None) + 1
+    return history[opening : drawn[-1] + 1]
 
-    @property
-    def span(self) -> tuple[datetime, datetime]:
-        return _clock(self._steps[0]), _clock(self._steps[-1])
 
-    @property
-    def deeds(self) -> Deeds:
-        deeds: dict[datetime, list[ManagerAction]] = defaultdict(list)
-        for step in self._steps:
-            deeds[_clock(step)].extend(_granted(step))
-        return deeds
+def span_of(played: Sequence[Step]) -> tuple[datetime, datetime]:
+    return _clock(played[0]), _clock(played[-1])
+
+
+def _managers_actions(played: Sequence[Step]) -> Actions:
+    managed: Actions = defaultdict(list)
+    for step in played:
+        managed[_clock(step)].extend(_granted(step))
+    return managed
 
 
 def _clock(step: Step) -> datetime:
@@ -68,24 +66,24 @@ def _granted(step: Step) -> Iterator[ManagerAction]:
         yield event.plan
 
 
-def all_passive(script: Script, played: Played) -> Run:
-    return _again(script, played.span, played.deeds, Passive)
+def all_passive(script: Script, played: Sequence[Step]) -> Run:
+    return _again(script, span_of(played), _managers_actions(played), Passive)
 
 
 def faa_method(script: Script) -> Method:
     return ctop.METHOD if script.plan.fcas or script.truth.options else rbs.METHOD
 
 
-def under_faa_practice(script: Script, played: Played) -> Run:
+def under_faa_practice(script: Script, played: Sequence[Step]) -> Run:
     """As `faa_practice`, but with the draws, rates and revisions at the times that the manager made them."""
-    terms, deeds = {"method": faa_method(script).name, "guarantee": False}, defaultdict(list)
-    for time, actions in played.deeds.items():
-        deeds[time] = [each.model_copy(update=terms) if isinstance(each, Trigger) else each for each in actions]
-    time = min(time for time, actions in deeds.items() if any(isinstance(each, Trigger) for each in actions))
-    # Where the day has compressions of its own, they are among the deeds already.
+    terms, managed = {"method": faa_method(script).name, "guarantee": False}, defaultdict(list)
+    for time, actions in _managers_actions(played).items():
+        managed[time] = [each.model_copy(update=terms) if isinstance(each, Trigger) else each for each in actions]
+    time = min(time for time, actions in managed.items() if any(isinstance(each, Trigger) for each in actions))
+    # Where the day has compressions of its own, they are among the managed already.
     while not script.compress_every and (time := time + USUAL_COMPRESSION) < script.plan.end:
-        deeds[time].append(Compression())
-    return _again(script, played.span, deeds, Substituter)
+        managed[time].append(Compression())
+    return _again(script, span_of(played), managed, Substituter)
 
 
 class _Repeating(Playback):
@@ -93,16 +91,16 @@ class _Repeating(Playback):
         self._manage(action)
 
 
-def _again(script: Script, span: tuple[datetime, datetime], deeds: Deeds, strategy: StrategyChoice) -> Run:
+def _again(script: Script, span: tuple[datetime, datetime], managed: Actions, strategy: StrategyChoice) -> Run:
     """A `ManagerPolicy` is asked only after the draw's own list, and a manager in person may act on any."""
     (first, last), program = span, InProcess(script.fca)
-    opening = next(each for each in deeds[first] if isinstance(each, Plan))
+    opening = next(each for each in managed[first] if isinstance(each, Plan))
     undrawn = replace(script, plan=opening, opens_at=first, draw_at=last + STEP)
     playback = _Repeating(undrawn, program, Players(others=strategy, attended=True))
     for now in steps(first, last):
         playback.advance(now, as_delta=now > first)
-        for action in deeds.get(now, ()):
+        for action in managed[now]:
             playback.repeat(action)
-        if deeds.get(now):
+        if managed[now]:
             playback.take_turns()
     return Run(program.steps, script.truth, {})

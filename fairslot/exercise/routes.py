@@ -46,6 +46,8 @@ class State(Output):
     speed: float
     next_list: datetime
     draw_at: datetime
+    method: str
+    """Of the draw that the clock brings."""
     ends_at: datetime
     messages: tuple[Message, ...]
     """Of the weather so far. What is to come is shown to nobody."""
@@ -71,6 +73,7 @@ def state_of(control: Control, carrier: str | None) -> State:
         speed=clock.speed,
         next_list=clock.next_list,
         draw_at=setup.draw_at,
+        method=setup.method,
         ends_at=setup.ends_at,
         messages=tuple(Message(at=each.at, text=each.text) for each in setup.weather if each.at <= clock.listed),
         trouble=control.trouble and ("the manager has been told why" if carrier else control.trouble),

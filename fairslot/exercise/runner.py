@@ -14,6 +14,7 @@ from fairslot.replay.endpoints import Endpoints
 from fairslot.replay.live import Clients, LiveProgram
 from fairslot.simulation.playback import Playback
 from fairslot.simulation.turns import Players
+from fairslot_schemas.views import ProgramStatus
 
 _TICK_SECONDS, _LOOK_SECONDS = 0.1, 1
 
@@ -64,14 +65,16 @@ class Runner:
                 elif time.monotonic() - looked_at < _LOOK_SECONDS:
                     time.sleep(_TICK_SECONDS)
                 else:
-                    if (news := self._news(program)) != answered:
+                    if not (status := program.status()).submitted:
+                        playback.submitted.clear()  # The manager has ended the program, and may open another.
+                    if (news := self._news(program, status)) != answered:
                         playback.take_turns()
                     answered, looked_at = news, time.monotonic()
                 self._tell_refusals(playback)
 
-    def _news(self, program: LiveProgram) -> object:
+    def _news(self, program: LiveProgram, status: ProgramStatus) -> object:
         """What the strategies answer between lists. Their own moves are not in it, so they come to rest."""
-        if (status := program.status()).stage != "allocated":
+        if status.stage != "allocated":
             return None
         offers = program.clients.wait(program.clients.manager.offers(program.fca))
         return status.plan, status.plan_pending, {each.id for each in offers if each.carrier in self.players.people}

@@ -44,7 +44,7 @@ class Setup(Output):
     """In place of `flights`, where the day came as lists."""
 
     costs: RunningCosts
-    routes: dict[str, Sequence[RouteOption]]
+    routes: dict[str, tuple[RouteOption, ...]]
     filed: dict[str, Preferences]
     priority: frozenset[str] | None
 
@@ -63,7 +63,7 @@ class Setup(Output):
             ends_at=ends_at,
             weather=tuple(sorted((*dials, *weather), key=lambda change: change.at)),
             costs=RunningCosts(**vars(truth.model)),
-            routes=dict(truth.options),
+            routes={flight: tuple(options) for flight, options in truth.options.items()},
             filed=dict(truth.filed),
             priority=truth.priority,
             **more,
