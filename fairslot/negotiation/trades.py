@@ -140,6 +140,7 @@ class _Search:
     def __init__(self, working: WorkingCopy) -> None:
         self._working, self._steps = working, SEARCH_STEPS
         self._offer_at: dict[int, OpenOffer] = {}
+        self._pair_at: dict[int, tuple[str, str]] = {}
         self._turn_of: dict[int, int] = {}
         self._offered: list[int] = []
         """The places in offers that another flight could take."""
@@ -149,6 +150,7 @@ class _Search:
     def smallest_trade(self) -> tuple[list[OpenOffer], dict[str, int]] | None:
         working = self._working
         self._offer_at = {working.place_of[flight]: offer for offer in working.offers for flight in _flights(offer)}
+        self._pair_at = {place: _flights(offer) for place, offer in self._offer_at.items()}
         self._turn_of = {place: turn for turn, place in enumerate(self._offer_at)}
         self._offered = sorted(self._offer_at.keys() - Surplus(working).places)
         self._free = [at for at, slot in enumerate(working.slots) if slot.ownership is None]
@@ -156,8 +158,8 @@ class _Search:
         for size in range(1, min(LARGEST_TRADE, len(working.offers)) + 1):
             # The newest first: the others have been tried without it.
             for offer in reversed(working.offers):
-                if found := next(self._extend([offer], {}, size), None):
-                    return found
+                if places := self._extend(_flights(offer), (), most=2 * size):
+                    return [self._offer_at[working.place_of[flight]] for flight in list(places)[::2]], places
         return None
 
     def _choices_of(self, flight: str) -> list[int]:
@@ -179,21 +181,20 @@ class _Search:
             *islice(within(self._free), 2),
         ]
 
-    def _extend(
-        self, offers: list[OpenOffer], places: dict[str, int], size: int
-    ) -> Iterator[tuple[list[OpenOffer], dict[str, int]]]:
-        """Places the next flight. Taking a slot from an offer not yet in the trade brings that offer in."""
-        flight = next((f for offer in offers for f in _flights(offer) if f not in places), None)
-        if flight is None:
-            yield offers, places
-            return
+    def _extend(self, flights: tuple[str, ...], places: tuple[int, ...], most: int) -> dict[str, int] | None:
+        """Places the next flight. Taking a slot from an offer not yet in the trade brings that offer's flights in."""
+        if len(places) == len(flights):
+            return dict(zip(flights, places, strict=True))
+        flight = flights[len(places)]
         if flight not in self._choices and self._steps > 0:
             self._choices[flight] = self._choices_of(flight)
         for place in self._choices.get(flight, ()):
             if self._steps <= 0:
-                return
+                break
             self._steps -= 1
-            owner = self._offer_at.get(place)
-            joining = [owner] if owner and not any(owner is offer for offer in offers) else []
-            if place not in places.values() and len(offers) + len(joining) <= size:
-                yield from self._extend(offers + joining, places | {flight: place}, size)
+            if place not in places:
+                pair = self._pair_at.get(place)
+                joined = flights + pair if pair and pair[0] not in flights else flights
+                if len(joined) <= most and (found := self._extend(joined, (*places, place), most)):
+                    return found
+        return None
