@@ -3,7 +3,10 @@
 import subprocess
 import sys
 
-NAMES = ("allocation", "methods", "routes", "dialling", "fold", "pipeline", "answers", "days", "reading", "scale")
+NAMES = (
+    *("allocation", "methods", "routes", "dialling", "fold", "simulation", "trading"),
+    *("pipeline", "answers", "days", "reading", "scale"),
+)
 
 results = []
 for name in sys.argv[1:] or NAMES:

@@ -30,7 +30,7 @@ Comparison = tuple[str, float, Range | None]
 def opened(fca: str) -> tuple[Negotiation, Script]:
     """The demo's program, just before its draw."""
     script = demo_script(read_through(demo_day(), fca, ReadOptions(), with_delays=True), 0)
-    flights = tuple(filter(script.plan.covers, script.lists.listed(DRAW_AT, None)))
+    flights = tuple(filter(script.plan.covers, script.lists.listed(DRAW_AT, {})))
     listing = {"issued_at": DRAW_AT, "kind": "full", "flights": flights, "partition": 0, "place": (0, 0)}
     listed = _after(untouched(fca), log.FlightsListed, **listing)
     return _after(listed, log.ProgramPlanned, plan=script.plan), script

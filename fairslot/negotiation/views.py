@@ -48,8 +48,8 @@ def status(state: Negotiation, viewer: str | None = None) -> ProgramStatus:
     )
 
 
-def allocation(state: Negotiation, in_force: AllocationInForce) -> LiveAllocation:
-    given = _assignments(in_force, in_force.accounts)
+def allocation(state: Negotiation, in_force: AllocationInForce, given: Iterable[Assignment] = ()) -> LiveAllocation:
+    """`given`, its assignments, only saves work."""
     without_slot = [in_force.flights[name] for name in sorted(in_force.flights.keys() - in_force.place_of.keys())]
     return LiveAllocation(
         fca=state.demand.fca,
@@ -62,7 +62,7 @@ def allocation(state: Negotiation, in_force: AllocationInForce) -> LiveAllocatio
         seed=in_force.lottery.seed,
         premium_price=in_force.premium_price,
         standard_price=in_force.standard_price,
-        assignments=tuple(given),
+        assignments=tuple(given or _assignments(in_force, in_force.accounts)),
         unassigned=tuple(flight.id for flight in without_slot if not flight.cancelled),
         cancelled=tuple(flight.id for flight in without_slot if flight.cancelled),
         carriers=in_force.accounts,
@@ -72,13 +72,13 @@ def allocation(state: Negotiation, in_force: AllocationInForce) -> LiveAllocatio
 def _assignments(in_force: AllocationInForce, carriers: Iterable[str]) -> list[Assignment]:
     wanted = set(carriers)
     return [
-        _assignment(in_force.flights[ownership.flight], slot)
+        assignment_in(slot, in_force.flights[ownership.flight])
         for slot in in_force.slots
         if (ownership := slot.ownership) and ownership.carrier in wanted and ownership.flight
     ]
 
 
-def _assignment(flight: Flight, slot: Slot) -> Assignment:
+def assignment_in(slot: Slot, flight: Flight) -> Assignment:
     assert slot.ownership, "a flight is only ever in its carrier's slot"
     return assignment(flight, slot.time, slot.name, slot.ownership.phase, slot.fca, slot.ownership.route)
 
@@ -223,7 +223,7 @@ def statuses(state: Negotiation, covered: Iterable[Flight]) -> list[FlightStatus
 
     def status(flight: Flight) -> FlightStatus:
         name, listed = flight.id, state.demand.flights.get(flight.id)
-        given = _assignment(flight, slot) if snapshot and (slot := snapshot.slot_of(name)) else None
+        given = assignment_in(slot, flight) if snapshot and (slot := snapshot.slot_of(name)) else None
         stage: Literal["listed", "assigned", "late", "unassigned", "cancelled", "rerouted"] = "listed"
         if flight.cancelled:
             stage = withdrawn.get(name, "cancelled")

@@ -13,10 +13,10 @@ from fairslot.negotiation.dialling import rate_fields
 from fairslot.negotiation.market import Market
 from fairslot.negotiation.method_terms import plugin_of
 from fairslot.negotiation.outcome import Outcome
-from fairslot.negotiation.state import Negotiation, RefusalError
+from fairslot.negotiation.state import Negotiation, RefusalError, Slot
 from fairslot.negotiation.valuation import Valuation
 from fairslot.simulation.actions import CarrierAction, Compression, Dial, ManagerAction, Retraction
-from fairslot_schemas import FlightList, Preferences, log
+from fairslot_schemas import Assignment, Flight, FlightList, Preferences, log
 from fairslot_schemas.positions import LiveAllocation, Position
 from fairslot_schemas.requests import Acceptance, Hold, Offer, Plan, Substitution, Trigger, Withdrawal
 from fairslot_schemas.views import Deal, FlightStatus, ProgramStatus
@@ -42,7 +42,7 @@ class InProcess:
         self.steps: list[Step] = []
         self._fca, self._state = fca, untouched(fca)
         self._market: tuple[Negotiation, Market] | None = None
-        self._allocation: LiveAllocation | None = None
+        self._made: dict[str, tuple[Slot, Flight, Assignment]] = {}
 
     def publish(self, listed: FlightList, *, wait: bool) -> None:
         place = {"partition": 0, "place": (len(self.steps), 0), "digest": self._next_id()}
@@ -83,7 +83,6 @@ class InProcess:
         outcome = decide(self._state, event)
         self._state = outcome.state
         self.steps.append(Step(event, outcome))
-        self._allocation = outcome.answer if isinstance(outcome.answer, LiveAllocation) else None
         if isinstance(outcome.answer, RefusalError):
             raise InputError(str(outcome.answer))
         return outcome
@@ -96,9 +95,16 @@ class InProcess:
         return views.status(self._state, carrier)
 
     def allocation(self) -> LiveAllocation | None:
-        if in_force := self._state.in_force:
-            self._allocation = self._allocation or views.allocation(self._state, in_force)
-        return self._allocation
+        if not (in_force := self._state.in_force):
+            return None
+        given = (self._assignment(slot, in_force.flights[name]) for slot in in_force.slots if (name := slot.flight))
+        return views.allocation(self._state, in_force, given)
+
+    def _assignment(self, slot: Slot, flight: Flight) -> Assignment:
+        """Few change from one list to the next, and to make them all again would take a fifth of the fold's time."""
+        if not ((made := self._made.get(flight.id)) and made[0] is slot and made[1] is flight):
+            made = self._made[flight.id] = slot, flight, views.assignment_in(slot, flight)
+        return made[2]
 
     def flights(self, carrier: str | None = None) -> list[FlightStatus]:
         return views.flights(self._state, carrier)

@@ -5,11 +5,13 @@ on a live stack, and at any speed.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
 from functools import partial
+from itertools import compress
+from operator import is_not
 from random import Random
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from fairslot.allocation.cost_model import CANCEL
 from fairslot.allocation.routes import way_around
@@ -17,12 +19,13 @@ from fairslot.errors import InputError
 from fairslot.files.report import naming
 from fairslot.simulation.actions import CarrierAction, Compression, Dial, ManagerAction
 from fairslot.simulation.backend import Backend
-from fairslot.simulation.lists import STEP
+from fairslot.simulation.lists import STEP, Delays, delays_under
 from fairslot.simulation.roles import CarrierView, ManagerPolicy, ManagerView, Strategy
 from fairslot.simulation.script import Script
 from fairslot.simulation.series import Control, as_controlled, controls
 from fairslot.simulation.turns import Players, carry_out, own_copy
 from fairslot_schemas import Flight, FlightList, FlightRoutes, Preferences
+from fairslot_schemas.flights import amended
 from fairslot_schemas.positions import LiveAllocation
 from fairslot_schemas.requests import Plan, Trigger
 
@@ -53,26 +56,33 @@ class Playback:
         self._chances: dict[str, Random] = {}
         self._is_open = False
         self._in_force: LiveAllocation | None = None
+        self._delays: Delays = {}
+        self._covered: dict[str, Flight] = {}
+        """The listed flights that the plan covers."""
 
-    def resume(self, now: datetime, listed: Iterable[Flight]) -> None:
+    def resume(self, now: datetime, listed: Sequence[Flight]) -> None:
         """Takes up a day that another process played as far as this list."""
         self._lists.resume(listed)
-        self.now, self._is_open = now, self._is_in_play(now)
-        self._in_force = self.backend.allocation()
-        self.listed = self._lists.listed(now, self._in_force, self._going_around())
+        self.now, self._is_open, self.listed = now, self._is_in_play(now), list(listed)
+        self._cover(self._plan)
 
     def advance(self, now: datetime, *, as_delta: bool = False) -> None:
         """Issues the list of that time, and gives everyone a turn."""
         script = self.script
         self._look()
         self.now, self._is_open = now, self._is_in_play(now)
-        before, self.listed = self.listed, self._lists.listed(now, self._in_force, self._going_around())
+        before, self.listed = self.listed, self._lists.listed(now, self._delays)
         if self.higher:
             self.controlled = self.higher.controls()
             self.listed = as_controlled(self.listed, self.controlled)
+        changed, dropped = _differences(before, self.listed)
+        outside = (flight.id for flight in changed if not self._plan.covers(flight))
+        self._covered = amended(self._covered, changed, (*dropped, *outside))
         with naming(f"the flight list of {script.fca!r}"):
-            content = _delta(before, self.listed) if as_delta else {"flights": tuple(self.listed)}
-            issue = FlightList(fca=script.fca, issued_at=now, **content)
+            content = (
+                {"kind": "delta", "flights": changed, "dropped": dropped} if as_delta else {"flights": self.listed}
+            )
+            issue = FlightList.model_validate({"fca": script.fca, "issued_at": now, **content})
         # Outside the program no answer is needed, and lists may be in flight together for up to an hour.
         self.backend.publish(issue, wait=self._is_open or now.minute == 0)
         self.lists += 1
@@ -81,7 +91,7 @@ class Playback:
         if not self._is_open:
             return
         if self.players.attended:
-            self._plan = self.backend.status().plan or self._plan
+            self._cover(self.backend.status().plan or self._plan)
             self._submit()
         if now == script.draw_at:
             self._draw()
@@ -111,22 +121,26 @@ class Playback:
     def controls(self) -> dict[str, Control]:
         """Of this program and of those above it."""
         self._look()
-        covered = filter(self._plan.covers, self.listed)
+        covered = self._covered.values()
         return controls(self.script.fca, covered, self._in_force, self._going_around()) | self.controlled
 
     def _is_in_play(self, now: datetime) -> bool:
         return (self.script.opens_at or self.script.draw_at) <= now < self._plan.end + STEP
 
+    def _cover(self, plan: Plan) -> None:
+        self._plan, self._covered = plan, {flight.id: flight for flight in self.listed if plan.covers(flight)}
+
     def _look(self) -> None:
         if self._is_open:
             self._in_force = self.backend.allocation()
+            self._delays = delays_under(self._in_force, self._going_around())
 
     def _going_around(self) -> set[str]:
         """The flights that have no slot, and would rather fly around the FCAs than be cancelled."""
         if not (self._plan.fcas and self._in_force):
             return set()
-        unassigned = set(self._in_force.unassigned)
-        costs = ((flight, self.script.truth.of(flight)) for flight in self.listed if flight.id in unassigned)
+        flights = filter(None, map(self._covered.get, self._in_force.unassigned))
+        costs = ((flight, self.script.truth.of(flight)) for flight in flights)
         ways = {flight.id: way_around(flight, cost) for flight, cost in costs if isinstance(cost, FlightRoutes)}
         return {name for name, way in ways.items() if way and way[1].route != CANCEL}
 
@@ -151,7 +165,8 @@ class Playback:
         if not isinstance(action, Plan):
             self._submit()
         self._as_manager(partial(self.backend.manage, action))
-        self._plan = action if isinstance(action, Plan) else self._plan
+        if isinstance(action, Plan):
+            self._cover(action)
         self.revisions += isinstance(action, Trigger | Dial)
         self.compressions += isinstance(action, Compression)
 
@@ -187,7 +202,7 @@ class Playback:
     def _views(self) -> list[CarrierView]:
         """Of the played carriers that have a flight in the program."""
         fleets = defaultdict(list)
-        for flight in filter(self._plan.covers, self.listed):
+        for flight in self._covered.values():
             fleets[flight.carrier].append(flight)
         return [
             CarrierView(self.now, self._chance(code), code, self.backend, self.script.truth, fleets[code])
@@ -205,7 +220,11 @@ class Playback:
         return self._chances[owner]
 
 
-def _delta(before: Sequence[Flight], after: Sequence[Flight]) -> dict[str, Any]:
+def _differences(before: Sequence[Flight], after: Sequence[Flight]) -> tuple[tuple[Flight, ...], tuple[str, ...]]:
+    """The flights that are new or have changed, and the ids of those that have gone."""
+    if len(before) == len(after):  # Most flights are then the same object in the same place.
+        differs = list(map(is_not, before, after))
+        before, after = list(compress(before, differs)), list(compress(after, differs))
     gone = {flight.id: flight for flight in before}
     changed = tuple(flight for flight in after if (was := gone.pop(flight.id, None)) is not flight and was != flight)
-    return {"kind": "delta", "flights": changed, "dropped": tuple(gone)}
+    return changed, tuple(gone)

@@ -20,7 +20,7 @@ from fairslot.negotiation.state import Negotiation, RefusalError
 from fairslot.negotiation.valuation import flight_cost, is_rationed, own_cost
 from fairslot.simulation.in_process import Step
 from fairslot.simulation.true_costs import TrueCosts
-from fairslot_schemas import log
+from fairslot_schemas.log import CarrierEvent, ProgramEvent, Request
 from fairslot_schemas.positions import LiveAllocation
 from fairslot_schemas.views import FlightStatus
 
@@ -67,6 +67,10 @@ class Run:
         last = self._states[-1]
         assert last.in_force
         return views.allocation(last, last.in_force)
+
+    @property
+    def log(self) -> list[ProgramEvent]:
+        return [step.event for step in self._steps]
 
     @property
     def cost(self) -> float:
@@ -124,8 +128,8 @@ class Run:
             by_step[saving.step].append(saving)
         rows = []
         for number, (event, outcome) in enumerate(self._steps):
-            if isinstance(event, log.Request):
-                code = event.carrier if isinstance(event, log.CarrierEvent) else None
+            if isinstance(event, Request):
+                code = event.carrier if isinstance(event, CarrierEvent) else None
                 moved = {change.flight for record in outcome.records for change in record.changes}
                 saved = fsum(each.amount for each in by_step[number] if code in (None, each.carrier))
                 reasons = [record.reason for record in outcome.records]

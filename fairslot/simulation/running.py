@@ -1,13 +1,11 @@
 """Reading a day, and playing it in this process with one seed or many."""
 
+import sys
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
 from datetime import timedelta
 from typing import Any, TypedDict, Unpack
-
-from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
 
 from fairslot.allocation.cost_model import CostModel
 from fairslot.allocator import require_floors
@@ -124,12 +122,14 @@ def simulate_seeds(
     if not (listed := list(dict.fromkeys(range(seeds) if isinstance(seeds, int) else seeds))):
         raise InputError("`seeds` should be a number above 0, or a list of seeds")
     script, _ = cast(day, strategy, listed[0], terms)
-    columns = *Progress.get_default_columns(), MofNCompleteColumn()
-    with Progress(*columns, console=Console(stderr=True), disable=not progress) as bar:
-        task = bar.add_task(f"{script.method}, {name_of(strategy)}", total=len(listed))
-        count = min(workers or cores(), len(listed))
-        with Workers(count, lambda _, done, __: bar.update(task, completed=done)) as pool:
-            results = pool.map("", _tables, [(day, strategy, seed, terms) for seed in listed])
+
+    def show(stage: str, done: int, total: int) -> None:
+        """One line, written over. A notebook shows that as a terminal does, where a bar would need widgets."""
+        print(f"\r{stage}: {done} of {total} days", end="\n" * (done == total), file=sys.stderr, flush=True)
+
+    with Workers(min(workers or cores(), len(listed)), show if progress else None) as pool:
+        jobs = [(day, strategy, seed, terms) for seed in listed]
+        results = pool.map(f"{script.method}, {name_of(strategy)}", _tables, jobs)
     carriers, savings, complaints = (dict(zip(listed, each, strict=True)) for each in zip(*results, strict=True))
     if (seed := next(filter(complaints.get, listed), None)) is not None:
         warnings.warn(InputWarning(f"with seed {seed}, {complaints[seed]}"), stacklevel=2)

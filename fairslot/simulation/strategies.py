@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from itertools import product
+from functools import cache
+from itertools import islice, product
+from operator import itemgetter
 
 from fairslot.allocation.lies import Lie
 from fairslot.negotiation.state import Point
@@ -16,6 +18,10 @@ from fairslot_schemas.requests import Acceptance, Earlier, Later, Move, Offer, S
 
 _HAIR = 1e-6
 """Less than any real saving, and more than rounding."""
+_GAINS, _DELAYS = (0.5, 2, 5, 10, 20), (3, 6, 10, 15, 25, 40)
+"""The minutes that a trader may ask to gain, and offer to wait."""
+_USUAL_GAP = 3
+"""Minutes between slots. A gain of less is no easier to find."""
 
 
 class Passive(Strategy):
@@ -69,8 +75,8 @@ def _best_moves(view: CarrierView) -> tuple[Move, ...]:
 class Trader(Substituter):
     """Also accepts any posted offer that costs it nothing, and posts offers that pay even at their limits."""
 
-    most_offers: int = 6
-    """Open at one time."""
+    most_offers: int = 1
+    """Open at one time. More win little, and make the allocator's search for trades many times longer."""
     patience: float = 30
     """The minutes after which it takes an offer back, to try another."""
     _posted: dict[str, datetime] = field(default_factory=dict, init=False, repr=False)
@@ -85,8 +91,10 @@ class Trader(Substituter):
             age = view.now - self._posted.setdefault(offer.id, view.now)
             if age >= timedelta(minutes=self.patience) or _least_saving(view, offer) <= 0:
                 yield Retraction(offer.id)
-        if len(view.position.offers) < self.most_offers and (new := _best_offer(view)):
-            yield new
+        for offer in list(islice(_new_offers(view), max(self.most_offers - len(view.position.offers), 0))):
+            # One that clears at once may move the flights of the next.
+            if _least_saving(view, offer) > 0:
+                yield offer
 
 
 def _tradable(view: CarrierView) -> dict[str, Point]:
@@ -94,27 +102,39 @@ def _tradable(view: CarrierView) -> dict[str, Point]:
     return {given.flight: point_of(given) for given in view.position.assignments if given.flight in movable}
 
 
-def _least_saving(view: CarrierView, offer: OpenOffer) -> float:
+def _least_saving(view: CarrierView, offer: Offer | OpenOffer) -> float:
     slots, sides = _tradable(view), (offer.later, offer.earlier)
     if not all(side.flight in slots and side.latest for side in sides):
         return 0
     return view.valuation.saving({s.flight: (s.latest, slots[s.flight][1]) for s in sides if s.latest})
 
 
-def _best_offer(view: CarrierView) -> Offer | None:
-    """How far each flight is to move is left to chance, so that an offer which found no taker is not just repeated."""
+def _new_offers(view: CarrierView) -> Iterator[Offer]:
+    """Each asks for the least gain that pays for the delay on offer, as wide limits find a taker soonest.
+
+    The flights are paired by chance, so that an offer which found no taker is not just repeated.
+    """
     offered = {side.flight for offer in view.position.offers for side in (offer.later, offer.earlier)}
     slots = {flight: slot for flight, slot in _tradable(view).items() if flight not in offered}
+    valuation, flights = view.valuation, view.random.sample(list(slots), len(slots))
 
-    def shifts(*minutes: int) -> list[tuple[float, str, datetime]]:
-        moved = ((f, time + timedelta(minutes=view.random.choice(minutes)), fca) for f, (time, fca) in slots.items())
-        return sorted(((view.valuation.saving({f: (time, fca)}), f, time) for f, time, fca in moved), reverse=True)[:2]
+    @cache
+    def shifted(flight: str, minutes: float) -> tuple[float, datetime]:
+        time, fca = slots[flight][0] + timedelta(minutes=minutes), slots[flight][1]
+        return valuation.saving({flight: (time, fca)}), time
 
-    pairs = [(up[0] + down[0], up, down) for up, down in product(shifts(-3, -8, -15), shifts(10, 20, 40))]
-    saving, up, down = max((pair for pair in pairs if pair[1][1] != pair[2][1]), default=(0, None, None))
-    if not (saving > _HAIR and up and down):
-        return None
-    return Offer(later=Later(flight=down[1], latest=down[2]), earlier=Earlier(flight=up[1], latest=up[2]), post=True)
+    for earlier in (flight for flight in flights if flight not in offered and shifted(flight, -_GAINS[0])[0] > 0):
+        terms = [
+            (delay / (gain + _USUAL_GAP), later, delay, gain)
+            for later, delay in product(flights, _DELAYS)
+            if later != earlier and later not in offered
+            for gain in islice((g for g in _GAINS if shifted(earlier, -g)[0] + shifted(later, delay)[0] > _HAIR), 1)
+        ]
+        if terms:
+            _, later, delay, gain = max(terms, key=itemgetter(0))
+            offered |= {earlier, later}
+            down = Later(flight=later, latest=shifted(later, delay)[1])
+            yield Offer(later=down, earlier=Earlier(flight=earlier, latest=shifted(earlier, -gain)[1]), post=True)
 
 
 @dataclass

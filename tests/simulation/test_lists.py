@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fairslot import allocate
-from fairslot.simulation.lists import History, Notice, Recording, steps
+from fairslot.simulation.lists import History, Notice, Recording, delays_under, steps
 from fairslot_schemas import FlightList, Scenario
 from tests.scenarios import at, flight, flights, scenario
 
@@ -20,7 +20,9 @@ def leg(name="A1", delay=0, **fields):
 def first_time(field, ended, in_force=None, notice=None):
     """The minute of the first list in which the flight has that field set."""
     day = History([ended], notice or Notice())
-    return next((now for now in range(-300, 300, 5) if getattr(day.listed(at(now), in_force)[0], field)), None)
+    return next(
+        (now for now in range(-300, 300, 5) if getattr(day.listed(at(now), delays_under(in_force))[0], field)), None
+    )
 
 
 def test_a_delay_is_known_an_hour_before_the_scheduled_departure():
@@ -50,8 +52,8 @@ def test_a_flight_stays_on_the_ground_without_a_slot_that_it_can_make(slots):
 
 def test_a_departed_flight_stays_listed_and_exempt_whatever_comes_after():
     day = History([leg()], Notice())
-    day.listed(at(0), None)
-    assert [each.exempt for each in day.listed(at(600), allocate(scenario([leg()], [])))] == [True]
+    day.listed(at(0), {})
+    assert [each.exempt for each in day.listed(at(600), delays_under(allocate(scenario([leg()], []))))] == [True]
 
 
 @given(flights(), st.integers(-200, 0))
@@ -60,7 +62,7 @@ def test_no_list_depends_on_news_that_is_not_out_yet(ended, now):
         unknown = {"earliest_entry": None} if each.entry > at(now + 60) else {}
         return each.model_copy(update=unknown | ({"cancelled": False} if each.entry > at(now + 120) else {}))
 
-    told, untold = (History(day, Notice()).listed(at(now), None) for day in (ended, map(without_secrets, ended)))
+    told, untold = (History(day, Notice()).listed(at(now), {}) for day in (ended, map(without_secrets, ended)))
     assert told == untold
 
 
@@ -77,7 +79,7 @@ def test_a_recording_gives_what_had_been_issued_by_each_time():
             FlightList(fca="F", issued_at=at(12), flights=[flight("C1")]),
         ]
     )
-    listed = [[each.id for each in day.listed(at(now), None)] for now in (-5, 5, 10, 15)]
+    listed = [[each.id for each in day.listed(at(now), {})] for now in (-5, 5, 10, 15)]
     assert listed == [[], ["A1", "A2"], ["A2", "B1"], ["C1"]]
 
 
@@ -94,4 +96,4 @@ def test_a_flight_on_another_route_departs_after_its_ground_delay_there():
 
 def test_a_flight_that_goes_around_departs_with_no_slot_when_it_is_ready():
     day, in_force = History([leg(delay=20)], Notice()), allocate(scenario([leg()], []))
-    assert [day.listed(at(now), in_force, {"A1"})[0].exempt for now in (15, 20)] == [False, True]
+    assert [day.listed(at(now), delays_under(in_force, {"A1"}))[0].exempt for now in (15, 20)] == [False, True]
