@@ -16,6 +16,10 @@ INSTALLED = f"{', '.join(BUILT_IN)}, or one that a package adds"
 METHOD_HELP = f"{INSTALLED}; or a function of your own, as module:function."
 
 MethodOption = Annotated[str, typer.Option("--method", metavar="NAME", help=METHOD_HELP)]
+LoggedMethods = Annotated[
+    list[str] | None,
+    typer.Option("--method", metavar="MODULE:FUNCTION", help="One that the log names. May be repeated."),
+]
 Guarantee = Annotated[
     bool, typer.Option("--guarantee", help="Give each carrier the floor of its quota, as far as any allocation could.")
 ]

@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from fairslot.commands._broker import with_broker
-from fairslot.commands._methods import chosen
+from fairslot.commands._methods import LoggedMethods, chosen
 from fairslot.commands._output import AsJson, print_json, stderr
 from fairslot.commands._signals import exit_on_signals
 from fairslot.errors import InputError
@@ -60,10 +60,7 @@ def verify(
     as_json: AsJson = False,
     receipts: Receipts = None,
     strict: Strict = False,
-    methods: Annotated[
-        list[str] | None,
-        typer.Option("--method", metavar="MODULE:FUNCTION", help="One that the log names. May be repeated."),
-    ] = None,
+    methods: LoggedMethods = None,
 ) -> None:
     """Recompute a program's whole history, and name the first difference. Exits with 1 if there is one."""
     from fairslot.audit import history

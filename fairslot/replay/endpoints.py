@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Self
 
 from fairslot.errors import InputError
 from fairslot.settings import Settings
@@ -13,10 +14,14 @@ from fairslot.settings import Settings
 class Endpoints:
     api: str
     token: str = field(repr=False)
-    """The manager's."""
     kafka: str | None = None
     """Without a broker's address, the carriers' topics are read through the API."""
     is_embedded: bool = False
+
+    @classmethod
+    def given(cls, api: str | None, token: str | None) -> Self:
+        """The defaults are FAIRSLOT_API and FAIRSLOT_TOKEN."""
+        return cls(api or Settings.load().api, token or Settings.load().require("token"))
 
     def console(self, token: str | None = None) -> str:
         return f"{self.api.rstrip('/')}/console/#token={token or self.token}"
