@@ -50,7 +50,7 @@ def _fault(wants: Wants, offer: OpenOffer, theirs: str, own: str) -> str:
     first, last = limits(wants, offer, theirs)
     if not (given.grid_time and taken.grid_time):
         return f"slot {(taken if given.grid_time else given).name} is above the rate, so it takes no other flight"
-    if not (first <= given.time <= last and suits(wants, theirs, given.point)):
+    if not (first <= given.time <= last and suits(wants, theirs, given.point, last)):
         return f"the offer does not take {own!r}'s slot, at {given.time:%H:%M:%S}Z, for {taken.time:%H:%M:%S}Z"
     return "" if wants.can_make(own, taken.point) else f"flight {own!r} cannot make slot {taken.name}"
 

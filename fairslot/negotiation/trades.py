@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from itertools import islice
 
+from fairslot.allocation.routes import way_to
 from fairslot.negotiation.filling import fill
 from fairslot.negotiation.sharing import differing
 from fairslot.negotiation.snapshot import Snapshot
@@ -124,10 +125,19 @@ def limits(wants: Wants, offer: OpenOffer, flight: str) -> tuple[datetime, datet
     return max(earliest, up.earliest or earliest), min(current - current.resolution, up.latest or current)
 
 
-def suits(wants: Wants, flight: str, point: Point) -> bool:
-    """An offer's limits are times, so another FCA's slot must also be one that the carrier accepts."""
-    is_wanted = point[1] == wants.slots[wants.place_of[flight]].fca or wants.standing(flight, point) is not None
-    return is_wanted and wants.can_make(flight, point)
+def suits(wants: Wants, flight: str, point: Point, last: datetime) -> bool:
+    """Whether the flight can make a slot, and is no worse off there than at its own FCA at `last`, the offer's limit.
+
+    Otherwise a flight that is to move earlier could be put on a route that loses it more than it gains.
+    """
+    if not wants.has_routes(flight):
+        return wants.can_make(flight, point)
+    ways, (time, fca) = wants.ways_of(flight), wants.slots[wants.place_of[flight]].point
+    way = way_to(ways, point[1], point[0].timestamp())
+    if way is None or (point[1] != fca and wants.standing(flight, point) is None):
+        return False
+    own = way_to(ways, fca, last.timestamp()) or way_to(ways, fca, time.timestamp())
+    return own is None or way.detour - own.detour <= (last - point[0]).total_seconds()
 
 
 def _flights(offer: OpenOffer) -> tuple[str, str]:
@@ -173,7 +183,7 @@ class _Search:
         def within(places: list[int]) -> Iterator[int]:
             found = places[bisect_left(places, first, key=time) : bisect_right(places, last, key=time)]
             if working.several or working.has_routes(flight):
-                return (place for place in found if suits(working, flight, working.slots[place].point))
+                return (place for place in found if suits(working, flight, working.slots[place].point, last))
             return iter(found)
 
         return [

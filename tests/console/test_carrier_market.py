@@ -42,9 +42,9 @@ async def test_a_posted_offer_is_priced_for_both_sides_and_accepted_in_one_step(
     await maker.fill({"As late as (UTC)": "18:30", "To this or better (UTC)": "18:00"})
     await maker.press("Offer")
     await maker.sees("A2 can make no slot within its limit")
-    await maker.fill({"To this or better (UTC)": "18:10"})
-    # A2's worst is 18:10 at NORTH, which is 9 minutes and 4 more for the route, in place of 19.
-    await maker.sees(f"Saves at least {10 * (19 - 13) - 1 * 30} by your submitted costs")
+    await maker.fill({"To this or better (UTC)": "18:15"})
+    # A2's worst is 14 minutes, in place of 19. So 18:10 at NORTH will do, which is 9 and 4 more for the route.
+    await maker.sees(f"Saves at least {10 * (19 - 14) - 1 * 30} by your submitted costs")
     await maker.click(maker.field("Post it on the market"))
     await maker.confirm("Offer")
     await expect(maker.region("Open offers")).to_contain_text("Posted on the market")

@@ -100,13 +100,16 @@ def test_compression_brings_a_flight_onto_a_cheaper_route():
     assert (routes(session)["B1"], session.slots["B1"]) == ("filed", 0)
 
 
-def test_a_trade_may_change_a_route_but_only_to_one_that_the_flight_has():
+def test_a_trade_may_change_a_route_but_only_to_one_that_the_flight_has_and_whose_cost_is_within_the_limit():
     """A2 waits behind A1 at MIDDLE, and only NORTH has room for A1 to go later."""
     session = Session([flight("A1", fca="MIDDLE"), flight("A2", fca="MIDDLE")], {"NORTH": [4], "MIDDLE": [2]})
     session.allocate()
     (offer,) = session.offer("A1", 20, "A2").offers
     session.send(log.OfferRetracted, carrier="A", offer=offer.id)
     session.submit("A", routes=[{"flight": "A1", "options": [{"route": "filed"}, NORTH]}])
+    # NORTH's 18:15 is 10 minutes after A1 could be there, and the route costs 10 more.
+    (offer,) = session.offer("A1", 19, "A2").offers
+    session.send(log.OfferRetracted, carrier="A", offer=offer.id)
     traded = session.offer("A1", 20, "A2").assignments
     assert [(each.flight, each.slot_name) for each in traded] == [("A2", "MIDDLE.181800A"), ("A1", "NORTH.181815A")]
 

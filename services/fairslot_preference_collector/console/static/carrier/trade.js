@@ -5,7 +5,7 @@ import { html, useState } from "../preact.js";
 import { clock, clockSeconds, iso, parseTime } from "../time.js";
 import { Saving } from "./costs.js";
 import { useSend, where } from "./moves.js";
-import { waysOf } from "./options.js";
+import { wayTo, waysOf } from "./options.js";
 
 const SECOND = 1000;
 /** The API's limit. */
@@ -16,6 +16,12 @@ const lastSlots = (flight, now, latest, earliest = -Infinity) =>
   waysOf(flight, now)
     .map(({ fca, first, last }) => ({ fca, first, time: Math.min(last, latest) }))
     .filter(({ first, time }) => Math.max(first, earliest) <= time);
+
+/** The slots of which the costliest is the flight's worst. No other route may cost more than its own FCA at the limit. */
+function worstSlots(flight, now, latest, earliest) {
+  const own = { time: latest, fca: flight.assignment.fca };
+  return wayTo(flight, own, now) ? [own] : lastSlots(flight, now, latest, earliest);
+}
 
 /** The flights that an offer could move `down` and `up`, in order of slot. Each has a partner on the other side. */
 export function tradable({ flights, position: { offers }, status }) {
@@ -36,8 +42,8 @@ function termsOf(later, earlier, fields, now) {
   if (later === earlier) return { fault: "a trade needs two different flights" };
   if (until <= later.slot) return { fault: `${later.name} needs a limit after its slot, at ${clockSeconds(later.slot)}Z` };
   const moves = [
-    [later, lastSlots(later, now, until, later.slot)],
-    [earlier, lastSlots(earlier, now, Math.min(by ?? Infinity, earlier.slot - SECOND))],
+    [later, worstSlots(later, now, until, later.slot)],
+    [earlier, worstSlots(earlier, now, Math.min(by ?? Infinity, earlier.slot - SECOND))],
   ];
   const [stuck] = moves.find(([, slots]) => !slots.length) ?? [];
   return stuck ? { fault: `${stuck.name} can make no slot within its limit` } : { until, by, moves };

@@ -1,3 +1,0 @@
-from fairslot.workers import Workers
-
-__all__ = ["Workers"]
