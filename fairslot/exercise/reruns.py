@@ -80,7 +80,7 @@ def under_faa_practice(script: Script, played: Sequence[Step]) -> Run:
     for time, actions in _managers_actions(played).items():
         managed[time] = [each.model_copy(update=terms) if isinstance(each, Trigger) else each for each in actions]
     time = min(time for time, actions in managed.items() if any(isinstance(each, Trigger) for each in actions))
-    # Where the day has compressions of its own, they are among the managed already.
+    # Where the day has compressions of its own, the manager's actions include them.
     while not script.compress_every and (time := time + USUAL_COMPRESSION) < script.plan.end:
         managed[time].append(Compression())
     return _again(script, span_of(played), managed, Substituter)

@@ -53,7 +53,7 @@ class Runner:
             program = LiveProgram(clients, setup.fca)
             playback = Playback(setup.script, program, self.players)
             if control.clock.listed >= setup.opens_at:
-                playback.resume(control.clock.listed, (each.flight for each in program.flights()))
+                playback.resume(control.clock.listed, [each.flight for each in program.flights()])
             answered, looked_at = None, 0.0
             while not control.has_ended:
                 if control.clock.listed >= setup.ends_at:
