@@ -91,10 +91,10 @@ class Trader(Substituter):
             age = view.now - self._posted.setdefault(offer.id, view.now)
             if age >= timedelta(minutes=self.patience) or _least_saving(view, offer) <= 0:
                 yield Retraction(offer.id)
-        for offer in list(islice(_new_offers(view), max(self.most_offers - len(view.position.offers), 0))):
+        for new in list(islice(_new_offers(view), max(self.most_offers - len(view.position.offers), 0))):
             # One that clears at once may move the flights of the next.
-            if _least_saving(view, offer) > 0:
-                yield offer
+            if _least_saving(view, new) > 0:
+                yield new
 
 
 def _tradable(view: CarrierView) -> dict[str, Point]:
@@ -112,7 +112,7 @@ def _least_saving(view: CarrierView, offer: Offer | OpenOffer) -> float:
 def _new_offers(view: CarrierView) -> Iterator[Offer]:
     """Each asks for the least gain that pays for the delay on offer, as wide limits find a taker soonest.
 
-    The flights are paired by chance, so that an offer which found no taker is not just repeated.
+    The flight to move earlier is picked by chance, so that an offer which found no taker is not just repeated.
     """
     offered = {side.flight for offer in view.position.offers for side in (offer.later, offer.earlier)}
     slots = {flight: slot for flight, slot in _tradable(view).items() if flight not in offered}

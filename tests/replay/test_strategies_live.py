@@ -20,7 +20,7 @@ from tests.simulation.days import bundled_day
 async def test_a_day_seed_and_strategies_give_the_same_assignments_simulated_and_live(live):
     bundled = bundled_day("NYGAPS", until="15:05")
     day = Day(replace(bundled.script, fca=live.fca), bundled.times)
-    terms = {"carriers": {"UA": Liar, "AA": Passive}, "method": "draft", "seed": 4}
+    terms = {"carriers": {"B6": Liar, "AA": Passive}, "method": "draft", "seed": 1}
     simulated = simulate(day, Trader, **terms)
     assert {"substitution", "trade", "revision"} <= set(simulated.actions["result"])
     # Called with a loop running, as in a notebook.

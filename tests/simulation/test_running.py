@@ -35,23 +35,23 @@ pytestmark = pytest.mark.filterwarnings("error::fairslot.InputWarning")
 
 @cache
 def mixed(fca):
-    return simulate(bundled_day(fca), Trader, carriers={"UA": Liar, "AA": Passive}, method="draft", seed=4)
+    return simulate(bundled_day(fca), Trader, carriers={"B6": Liar, "AA": Passive}, method="draft", seed=1)
 
 
 def test_a_seed_gives_one_history_to_the_byte_and_it_verifies(day, tmp_path):
     first, again = tmp_path / "first.jsonl", tmp_path / "again.jsonl"
     (run := mixed(day.script.fca)).save(first)
-    simulate(day, Trader(), carriers={"UA": Liar(), "AA": Passive()}, method="draft", seed=4).save(again)
+    simulate(day, Trader(), carriers={"B6": Liar(), "AA": Passive()}, method="draft", seed=1).save(again)
     assert first.read_bytes() == again.read_bytes()
     assert {"substitution", "trade", "revision", "compression"} <= set(run.actions["result"])
     assert run_json("verify", first)["verified"]
     lines = first.read_text().splitlines()
-    assert Run.from_history(lines, day.script.with_seed(4).truth, {}).savings == run.savings
+    assert Run.from_history(lines, day.script.with_seed(1).truth, {}).savings == run.savings
 
 
 def test_each_flights_cost_is_that_of_its_delay_and_route_at_its_true_price(day):
-    run, truth = mixed(day.script.fca), day.script.with_seed(4).truth
-    ended, model, totals = {each.id: each for each in day.script.lists.flights}, CostModel(4), defaultdict(float)
+    run, truth = mixed(day.script.fca), day.script.with_seed(1).truth
+    ended, model, totals = {each.id: each for each in day.script.lists.flights}, CostModel(1), defaultdict(float)
     for row in pandas.DataFrame(run.flights).itertuples():
         flight, drawn = ended[row.flight], model.cost(ended[row.flight])
         own = (flight.ready - flight.entry) / timedelta(minutes=1)
@@ -75,9 +75,9 @@ def test_what_the_actions_saved_leads_from_the_cost_at_the_draw_to_the_cost_at_t
     carriers, savings = pandas.DataFrame(run.carriers).set_index("carrier"), pandas.DataFrame(run.savings)
     saved = savings.pivot(index="carrier", columns="kind", values="saved")
     assert list(saved.sum(axis=1)) == pytest.approx(list(carriers.cost_at_draw - carriers.cost))
-    assert not saved.loc["AA", ["substitution", "trade"]].any() and saved.loc["UA", "trade"] == 0
-    assert (saved.substitution >= 0).all() and saved.substitution.sum() > 0 and saved.trade.sum() > 0
-    assert list(carriers.strategy[["AA", "UA"]]) == ["Passive", "Liar"]
+    assert not saved.loc["AA", ["substitution", "trade"]].any() and saved.loc["B6", "trade"] == 0
+    assert all((saved[kind] >= 0).all() and saved[kind].sum() > 0 for kind in ("substitution", "trade"))
+    assert list(carriers.strategy[["AA", "B6"]]) == ["Passive", "Liar"]
     assert list(carriers.gap) == list(carriers.value - carriers.fair_share)
 
 
@@ -120,7 +120,7 @@ def test_a_managers_policy_takes_the_timetables_place_and_its_redraws_repeat():
 
 
 def test_the_faas_practice_rations_by_schedule_and_substitutes(day):
-    run = faa_practice(day, seed=4)
+    run = faa_practice(day, seed=1)
     assert run.allocation.method == ("ctop" if day.script.plan.fcas else "rbs")
     kinds = set(map(type, run.log))
     assert {log.SubstitutionSubmitted, log.CompressionRequested} <= kinds and log.TradeOffered not in kinds

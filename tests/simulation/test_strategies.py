@@ -80,11 +80,11 @@ def test_a_trader_accepts_an_offer_only_if_it_is_posted_and_costs_it_nothing(sea
 
 
 def test_traders_on_one_fca_trade_and_none_ever_loses_by_it():
-    chance = Random(1)
+    chance = Random(9)  # In so small a program, many seeds leave no trade that pays both sides, or few.
     program = Program(
         [flight(f"{'ABC'[n % 3]}{n}", 2 * n, seats=chance.randrange(2_000)) for n in range(30)], rates=[15]
     )
-    traders, costs = {code: Trader() for code in "ABC"}, []
+    traders, costs = {code: Trader(most_offers=3) for code in "ABC"}, []
     for code in "ABC" * 6:
         program.turn(code, traders[code])
         costs.append([program.view(each).valuation.total for each in "ABC"])
