@@ -23,7 +23,11 @@ from scripts.pinned_histories import METHODS, flight, histories, preferences
 from tests.release import pins, surface
 from tests.release.history import at
 
-PACKAGES = ("fairslot", "fairslot.client", "fairslot.stack", "fairslot.study", "fairslot_schemas")
+PACKAGES = (
+    "fairslot",
+    *(f"fairslot.{name}" for name in ("client", "replay", "simulation", "stack", "study")),
+    "fairslot_schemas",
+)
 CARRIER_CODES = ("UAL", "PA(1)", "a.b_c-d", "Zürich", "é" * 100)
 
 

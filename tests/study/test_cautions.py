@@ -13,7 +13,7 @@ from fairslot.study.capacity import with_slots_for_all
 from fairslot.study.design import entrants
 from fairslot.study.repetitions import PRACTICE, repeat, these_and_the_practice
 from fairslot.study.variations import varied
-from fairslot.study.workers import Workers
+from fairslot.workers import Workers
 
 TRAFFIC = generate(flights=120, carriers=10)
 BY_SHARE = entrants(Design(methods=[method for method in BUILT_IN.values() if method.by_share]))

@@ -10,7 +10,7 @@ from fairslot.methods.dp_pra import METHOD
 from fairslot.study import claims
 from fairslot.study.branches import outcomes
 from fairslot.study.small_programs import rivals, twins
-from fairslot.study.workers import Workers
+from fairslot.workers import Workers
 from tests.scenarios import fleet, flight, scenario
 
 

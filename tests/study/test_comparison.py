@@ -20,7 +20,7 @@ from fairslot.study.design import entrants
 from fairslot.study.pricing import Pricing
 from fairslot.study.repetitions import LEAST, PRACTICE, repeat, these_and_the_practice
 from fairslot.study.variations import varied
-from fairslot.study.workers import Workers
+from fairslot.workers import Workers
 from tests.scenarios import at, fleet, flight, scenario
 
 QUICK = Design(cuts=(0,), repetitions=2, side_repetitions=0, prices=(2,), small_programs=0)
