@@ -5,10 +5,10 @@
 The day is the bundled one, revised and compressed every half hour: through NYWEST, and through the three gaps of NYGAPS
 with the middle one closed and reopened. The time is that of `simulate` and of the tables `carriers` and `savings`, less
 what is spent inside the strategies' `submit` and `act`, which includes fetching the parts of the view that they read.
-The baseline decides the same events, which are parsed already. Times are CPU time, the median of nine seeds.
+The baseline decides the same events, which are parsed already. Times are CPU time. Of 15 seeds, the one with the
+median ratio is given, as each ratio's two times are taken within a second.
 """
 
-import statistics
 import sys
 import time
 import warnings
@@ -21,7 +21,7 @@ from fairslot.simulation import CarrierView, Day, Passive, Strategy, Substituter
 from fairslot.simulation.actions import CarrierAction
 from fairslot_schemas import Preferences
 
-SEEDS = 9
+SEEDS = 15
 
 
 def days() -> dict[str, Day]:
@@ -68,7 +68,7 @@ def rows() -> Iterator[Row]:
     for name, day in days().items():
         for kind in (Passive, Substituter, Trader):
             rounds = [one_day(day, kind, seed) for seed in range(SEEDS)]
-            ours, fold, own = map(statistics.median, zip(*rounds, strict=True))
+            ours, fold, own = sorted(rounds, key=lambda times: times[0] / times[1])[SEEDS // 2]
             yield Row(f"{name}, {kind.__name__} (and {own:.2f} s of its own), to the fold", ours, fold, "s", at_most=2)
 
 

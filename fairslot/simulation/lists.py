@@ -2,17 +2,18 @@
 
 from collections import deque
 from collections.abc import Container, Iterable, Iterator, Mapping
+from copy import copy
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from heapq import heapify, heappop, heappush
+from operator import itemgetter
 
 from fairslot_schemas import Allocation, Flight, FlightList
 
 STEP = timedelta(minutes=5)
 """The FAA reissues its list this often."""
 
-Delays = Mapping[str, timedelta | None]
-"""How long a program holds each of its flights on the ground. None is until it gets a slot."""
+Delays = Mapping[str, float | None]
+"""How many minutes a program holds each of its flights on the ground. None is until it gets a slot."""
 
 
 def on_the_step(time: datetime) -> datetime:
@@ -41,7 +42,7 @@ def delays_under(in_force: Allocation | None, around: Container[str] = ()) -> De
     if in_force is None:
         return {}
     grounded = dict.fromkeys(name for name in (*in_force.unassigned, *in_force.cancelled) if name not in around)
-    return grounded | {given.flight: timedelta(minutes=given.delay) for given in in_force.assignments}
+    return grounded | {given.flight: given.delay for given in in_force.assignments}
 
 
 class History:
@@ -49,22 +50,31 @@ class History:
 
     def __init__(self, flights: Iterable[Flight], notice: Notice) -> None:
         self.flights, self.notice = tuple(flights), notice
-        self._listed = {f.id: f.model_copy(update={"earliest_entry": None, "cancelled": False}) for f in self.flights}
-        self._to_come = [(min(self._news_times(flight)), number) for number, flight in enumerate(self.flights)]
-        """When each flight may next have news. Most have had all of theirs, or have none yet."""
-        heapify(self._to_come)
-        self._waiting: list[int] = []
-        """The flights that cannot leave until the program's delays change."""
-        self._delays: Delays = {}
+        self._unknown = {f.id: f.model_copy(update={"earliest_entry": None, "cancelled": False}) for f in self.flights}
+        self._all_news = sorted((news for f in self.flights for news in self._news_of(f)), key=itemgetter(0))
+        flying = (f.model_copy(update={"exempt": True}) for f in self.flights if not (f.exempt or f.cancelled))
+        self._departures = sorted(
+            ((_scheduled_departure(f) + (f.ready - f.entry), f) for f in flying), key=itemgetter(0)
+        )
+        """When each flight is ready to leave, and how it is listed once it has."""
+        self._begin()
+
+    def _begin(self) -> None:
+        self._listed, self._news, self._to_leave = self._unknown.copy(), deque(self._all_news), deque(self._departures)
+        self._ready: list[Flight] = []
 
     def afresh(self) -> "History":
-        return History(self.flights, self.notice)
+        """It shares the flights and their news, which are made once for any number of seeds."""
+        fresh = copy(self)
+        fresh._begin()
+        return fresh
 
     def resume(self, listed: Iterable[Flight]) -> None:
         """Learns who has departed from an earlier list. All other news follows from the time."""
-        for flight in listed:
-            if flight.exempt and flight.id in self._listed:
-                self._listed[flight.id] = self._listed[flight.id].model_copy(update={"exempt": True})
+        exempt = {flight.id for flight in listed if flight.exempt}
+        left = {flight.id: flight for _, flight in self._to_leave if flight.id in exempt}
+        self._listed |= left
+        self._news = deque(news for news in self._news if news[1].id not in left)
 
     @property
     def span(self) -> tuple[datetime, datetime]:
@@ -72,36 +82,34 @@ class History:
         notice = max(self.notice.delay, self.notice.cancellation)
         return min(map(_scheduled_departure, self.flights)) - notice, max(flight.entry for flight in self.flights)
 
-    def _news_times(self, flight: Flight) -> Iterator[datetime]:
-        departure = _scheduled_departure(flight)
-        if flight.earliest_entry:
-            yield departure - self.notice.delay
-        yield departure - self.notice.cancellation if flight.cancelled else departure + (flight.ready - flight.entry)
+    def _news_of(self, flight: Flight) -> Iterator[tuple[datetime, Flight]]:
+        """The flight as it is listed from each time on."""
+        known, departure = self._unknown[flight.id], _scheduled_departure(flight)
+        notices = {"earliest_entry": self.notice.delay, "cancelled": self.notice.cancellation}
+        for field in sorted(notices, key=notices.__getitem__, reverse=True):
+            if value := getattr(flight, field):
+                yield departure - notices[field], (known := known.model_copy(update={field: value}))
 
     def listed(self, now: datetime, delays: Delays) -> list[Flight]:
-        due = []
-        if delays is not self._delays:
-            due, self._waiting, self._delays = self._waiting, [], delays
-        while self._to_come and self._to_come[0][0] <= now:
-            due.append(heappop(self._to_come)[1])
-        for number in due:
-            flight = self.flights[number]
-            known, departure = self._listed[flight.id], _scheduled_departure(flight)
-            # Under a program a flight leaves only for a slot that it can make, whenever it left in history.
-            delay = delays.get(flight.id, own := flight.ready - flight.entry)
-            leaves_at = departure + delay if delay is not None and delay >= own and not flight.cancelled else None
-            news = {
-                "earliest_entry": flight.earliest_entry if now >= departure - self.notice.delay else None,
-                "cancelled": flight.cancelled and now >= departure - self.notice.cancellation,
-                "exempt": known.exempt or (leaves_at is not None and leaves_at <= now),
-            }
-            if (known.earliest_entry, known.cancelled, known.exempt) != tuple(news.values()):
-                self._listed[flight.id] = known.model_copy(update=news)
-            if times := [time for time in self._news_times(flight) if time > now]:
-                heappush(self._to_come, (min(times), number))
-            elif not (news["exempt"] or flight.cancelled):
-                heappush(self._to_come, (now, number)) if leaves_at else self._waiting.append(number)
+        while self._news and self._news[0][0] <= now:
+            _, flight = self._news.popleft()
+            self._listed[flight.id] = flight
+        while self._to_leave and self._to_leave[0][0] <= now:
+            self._ready.append(self._to_leave.popleft()[1])
+        ready, self._ready = self._ready, []
+        for flight in ready:
+            if flight.id in delays and _is_held(flight, delays[flight.id], now):
+                self._ready.append(flight)
+            else:
+                self._listed[flight.id] = flight
         return list(self._listed.values())
+
+
+def _is_held(flight: Flight, minutes: float | None, now: datetime) -> bool:
+    """Under a program a flight leaves only for a slot that it can make, whenever it left in history."""
+    return minutes is None or not flight.ready - flight.entry <= timedelta(
+        minutes=minutes
+    ) <= now - _scheduled_departure(flight)
 
 
 class Recording:

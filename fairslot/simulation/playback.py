@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from datetime import datetime
 from functools import partial
-from itertools import compress
+from itertools import compress, count
 from operator import is_not
 from random import Random
 from typing import NamedTuple
@@ -223,8 +223,8 @@ class Playback:
 def _differences(before: Sequence[Flight], after: Sequence[Flight]) -> tuple[tuple[Flight, ...], tuple[str, ...]]:
     """The flights that are new or have changed, and the ids of those that have gone."""
     if len(before) == len(after):  # Most flights are then the same object in the same place.
-        differs = list(map(is_not, before, after))
-        before, after = list(compress(before, differs)), list(compress(after, differs))
+        places = list(compress(count(), map(is_not, before, after)))
+        before, after = [before[at] for at in places], [after[at] for at in places]
     gone = {flight.id: flight for flight in before}
     changed = tuple(flight for flight in after if (was := gone.pop(flight.id, None)) is not flight and was != flight)
     return changed, tuple(gone)
