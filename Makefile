@@ -19,13 +19,12 @@ demo: $(RUNNABLE)
 	$(BIN)/fairslot demo
 
 # The fault harness holds fairslot to deadlines, so it runs after the other tests with servers. The light tests run
-# throughout, on the time that those leave, and the pipe holds their report back until last.
+# on the time that it leaves, and the pipe holds their report back until last.
 test: SHELL := bash
 test: $(READY) $(JAVA_CLASSES)
-	@set -o pipefail; nice -n 19 $(BIN)/pytest --numprocesses 2 --dist worksteal --timeout 1200 $(LIGHT) | { \
-		$(BIN)/pytest --numprocesses 3 --dist loadgroup --no-loadscope-reorder \
-			$(addprefix --ignore ,$(FAULTS) $(LIGHT)) </dev/null && $(BIN)/pytest $(FAULTS) </dev/null; \
-		status=$$?; cat; exit $$status; }
+	@$(BIN)/pytest --numprocesses 3 --dist loadgroup --no-loadscope-reorder $(addprefix --ignore ,$(FAULTS) $(LIGHT))
+	@set -o pipefail; nice -n 19 $(BIN)/pytest --numprocesses 2 --dist worksteal $(LIGHT) | { \
+		$(BIN)/pytest $(FAULTS) </dev/null; status=$$?; cat; exit $$status; }
 
 test-quick: $(READY)
 	$(BIN)/pytest --numprocesses 2 $(QUICK) tests/release
