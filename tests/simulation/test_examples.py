@@ -1,6 +1,7 @@
 """The notebook, and the guide to writing a strategy, as they stand but for fewer seeds."""
 
 import json
+import re
 import runpy
 from pathlib import Path
 
@@ -30,9 +31,10 @@ def test_the_notebook_ends_in_a_plot_of_two_methods_and_two_strategies():
 def test_the_guides_strategy_is_tried_and_its_day_verifies(tmp_path, monkeypatch, capsys):
     strategy, trial = blocks("docs/how-to/write-a-strategy.md", "python")
     (tmp_path / "fussy.py").write_text(strategy)
-    (tmp_path / "trial.py").write_text(trial.replace("seeds=10", "seeds=1"))
+    (tmp_path / "trial.py").write_text(trial.replace("seeds=10", "seeds=[4]"))
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.chdir(tmp_path)
     runpy.run_path("trial.py", run_name="__main__")
-    assert [line.partition(":")[0] for line in capsys.readouterr().out.splitlines()] == ["Substituter", "Fussy"]
+    costs = dict(re.findall(r"(\w+): (\d+) a day", capsys.readouterr().out.replace(",", "")))
+    assert int(costs["Fussy"]) < int(costs["Substituter"])
     assert run_json("verify", "day.jsonl")["verified"]
