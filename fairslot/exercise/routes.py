@@ -15,8 +15,9 @@ from starlette.routing import Route
 from fairslot.client.connection import cause, program
 from fairslot.exercise.clock import FASTEST
 from fairslot.exercise.control import Control
+from fairslot.negotiation.method_terms import described
 from fairslot_schemas.base import Input, Output, Time
-from fairslot_schemas.views import FlightStatus, Identity
+from fairslot_schemas.views import FlightStatus, Identity, MethodInUse
 
 M = TypeVar("M", bound=Input)
 _FLIGHTS = TypeAdapter(list[FlightStatus])
@@ -46,7 +47,7 @@ class State(Output):
     speed: float
     next_list: datetime
     draw_at: datetime
-    method: str
+    method: MethodInUse
     """Of the draw that the clock brings."""
     ends_at: datetime
     messages: tuple[Message, ...]
@@ -73,7 +74,7 @@ def state_of(control: Control, carrier: str | None) -> State:
         speed=clock.speed,
         next_list=clock.next_list,
         draw_at=setup.draw_at,
-        method=setup.method,
+        method=described(setup.method, setup.guarantee),
         ends_at=setup.ends_at,
         messages=tuple(Message(at=each.at, text=each.text) for each in setup.weather if each.at <= clock.listed),
         trouble=control.trouble and ("the manager has been told why" if carrier else control.trouble),

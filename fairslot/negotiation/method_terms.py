@@ -53,14 +53,14 @@ def logged_method(name: str, plugin: Plugin | None) -> Method:
     return found.method
 
 
+def described(name: str, guarantee: bool) -> MethodInUse:
+    method = installed().get(name)
+    summary, uses_policy = (method.summary, method.uses_policy) if method else ("", False)
+    return MethodInUse(name=name, summary=summary, guarantee=guarantee, uses_policy=uses_policy)
+
+
 def methods_in_use(state: Negotiation) -> dict[Literal["deadline", "proposal", "allocation"], MethodInUse]:
     """The one that the next draw is likeliest to use comes first."""
-
-    def described(name: str, guarantee: bool) -> MethodInUse:
-        method = installed().get(name)
-        summary, uses_policy = (method.summary, method.uses_policy) if method else ("", False)
-        return MethodInUse(name=name, summary=summary, guarantee=guarantee, uses_policy=uses_policy)
-
     program, in_force = state.program, state.in_force
     found: dict[Literal["deadline", "proposal", "allocation"], MethodInUse] = {}
     if program and program.deadline and (due := program.deadline.deadline) and (due.redraw or not in_force):

@@ -53,9 +53,9 @@ class _Draws:
         return len(self.delays[flight]) / len(self.slots)
 
 
-def odds(state: Negotiation, carrier: str, draft: Preferences) -> Odds:
+def odds(state: Negotiation, carrier: str, draft: Preferences, named: str | None = None) -> Odds:
     """Runs fixed seeds, and reads no submission, so it can reveal none."""
-    plan, method = require_plan(state), _expected_method(state)
+    plan, method = require_plan(state), _expected_method(state, named)
     own = {name: flight for name, flight in state.listed(plan).items() if flight.carrier == carrier}
     flights = tuple((state.demand.flights | own).values())
     covered = list(filter(plan.covers, flights))
@@ -82,9 +82,9 @@ def odds(state: Negotiation, carrier: str, draft: Preferences) -> Odds:
     return Odds(method=method.name, runs=runs, fair_share=share, policies=policies, assumptions=len(assumed))
 
 
-def _expected_method(state: Negotiation) -> Method:
+def _expected_method(state: Negotiation, named: str | None) -> Method:
     """Only fairslot's own run in the collector."""
-    name = next((each.name for each in methods_in_use(state).values()), DEFAULT_METHOD)
+    name = named or next((each.name for each in methods_in_use(state).values()), DEFAULT_METHOD)
     return BUILT_IN.get(name, BUILT_IN[DEFAULT_METHOD])
 
 

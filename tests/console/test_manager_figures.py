@@ -185,7 +185,7 @@ async def headlines(tab, day, proposed=False):
         served, late, without, mean, longest = day.measures()
         expected |= {
             "Would get a slot" if proposed else "With a slot": f"{served} {without} without",
-            "Late for slot": f"{late} flights",
+            "Late for slot": f"{late} flight{'s' * (late != 1)}",
             "Mean delay": f"{mean} min · most {longest}",
             "Premium slots": f"{sum(slot.phase == 'premium' for slot in day.received())} at 2 each",
         }

@@ -99,6 +99,10 @@ async def test_a_manager_and_two_people_play_a_day_through_a_restart_to_its_debr
         await manager.reads("Slot timeline", "A", "Not yet")
         await check(manager, "Draw at 16:00Z")
         await expect(a.button("Run")).to_have_count(0)
+        await expect(manager.field("Method")).to_have_value("rbs")
+        await a.sees("The method rbs has no premium slots.")
+        await a.go("Preferences")
+        await a.sees("fresh draws by rbs")
         for person in (a, b):
             await person.go("Preferences")
             await person.press("Load my true costs")

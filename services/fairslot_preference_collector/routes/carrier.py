@@ -26,6 +26,7 @@ from fairslot_preference_collector.context import (
     require_true_flags,
 )
 from fairslot_schemas import Preferences, log
+from fairslot_schemas.allocation import Method
 from fairslot_schemas.audit import Lineage
 from fairslot_schemas.positions import Position
 from fairslot_schemas.requests import Acceptance, Hold, Offer, Substitution, Trial, Withdrawal
@@ -64,14 +65,24 @@ async def read_draft(carrier: OwnCarrier, state: WholeState, here: Here, request
 
 @router.post("/what-if")
 async def what_if(
-    carrier: OwnCarrier, state: WholeState, draft: Preferences, here: Here, caller: Caller, request: Request
+    carrier: OwnCarrier,
+    state: WholeState,
+    draft: Preferences,
+    here: Here,
+    caller: Caller,
+    request: Request,
+    method: Method | None = None,
 ) -> Odds:
-    """Each flight's odds in a fresh draw under this draft, as `priority` and as `volume`."""
+    """Each flight's odds in a fresh draw under this draft, as `priority` and as `volume`.
+
+    The draw is by `method`, or else by the one that the manager has named. The default stands in for any that is not
+    fairslot's own, and the answer names the one that was used.
+    """
     here.limit(WHAT_IFS, caller, "what-ifs")
     await require_true_flags(request, draft)
     if fault := fault_in(state, carrier, draft):
         raise InputError(fault)
-    return await here.compute(odds, state, carrier, draft)
+    return await here.compute(odds, state, carrier, draft, method)
 
 
 @router.get("/position")

@@ -1,12 +1,12 @@
 // Which method draws the carrier's slots.
 
 import { sentence } from "../figures.js";
-import { MethodsInUse, expectedMethod } from "../parts/methods.js";
+import { MethodsInUse, useExpectedMethod } from "../parts/methods.js";
 import { Block } from "../parts/panels.js";
 import { html } from "../preact.js";
 
 export function Method({ status }) {
-  const method = expectedMethod(status);
+  const method = useExpectedMethod(status);
   const about = method
     ? method.summary && `${method.name}: ${sentence(method.summary)}`
     : "The manager has named none yet. Premium slots and your odds assume the default.";

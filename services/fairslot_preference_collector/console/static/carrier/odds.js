@@ -22,7 +22,8 @@ export function useOdds({ route, status, flights }, order, expected) {
   const key = useMemo(() => JSON.stringify([order, status.plan, flights.length, expected?.name, drawn]), [order, status]);
   async function load(last) {
     if (!order || drawn) return last;
-    const { policies, ...basis } = await ask(`${route}/what-if`, order);
+    const query = expected ? `?${new URLSearchParams({ method: expected.name })}` : "";
+    const { policies, ...basis } = await ask(`${route}/what-if${query}`, order);
     const read = ([policy, { flights, ...totals }]) => [policy, { flights: lookup(flights), ...totals }];
     return { ...basis, ...Object.fromEntries(Object.entries(policies).map(read)) };
   }

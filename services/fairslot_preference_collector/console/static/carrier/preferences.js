@@ -5,7 +5,7 @@ import { counted } from "../figures.js";
 import { loadOutside } from "../flights.js";
 import { useAction } from "../live.js";
 import { Dialog, Switch } from "../parts/forms.js";
-import { expectedMethod, usesPolicy } from "../parts/methods.js";
+import { useExpectedMethod, usesPolicy } from "../parts/methods.js";
 import { Empty, Notice, Panel, Refused } from "../parts/panels.js";
 import { html, useMemo, useRef, useState } from "../preact.js";
 import { DraftTable } from "./draft-table.js";
@@ -42,7 +42,7 @@ function Editor({ program, kept, onReceipt }) {
   const draft = kept.draft ?? submitted;
   const rows = useMemo(() => rowsOf(draft, flights), [draft, flights]);
   const { order, fault } = useMemo(() => orderOf(rows), [rows]);
-  const method = expectedMethod(status);
+  const method = useExpectedMethod(status);
   const odds = useOdds(program, order, method);
   const picker = useRef();
   /** The edits that one click has just replaced. */

@@ -3,7 +3,7 @@
 import { capital, counted, hundredths, sentence } from "../figures.js";
 import { Labelled } from "../parts/icons.js";
 import { Mark } from "../parts/marks.js";
-import { expectedMethod, usesPolicy } from "../parts/methods.js";
+import { useExpectedMethod, usesPolicy } from "../parts/methods.js";
 import { Block, Facts, Notice } from "../parts/panels.js";
 import { html } from "../preact.js";
 import { fcasOf } from "../rates.js";
@@ -33,7 +33,7 @@ export function Share({ program: { status, share, position } }) {
 }
 
 function Buys({ share, status }) {
-  const [method, price] = [expectedMethod(status), status.plan.premium_price];
+  const [method, price] = [useExpectedMethod(status), status.plan.premium_price];
   if (!usesPolicy(method)) return html`<p class="quiet">The method ${method.name} has no premium slots.</p>`;
   // A share equal to the price buys a slot, also when floating point leaves it a hair short.
   const premium = Math.floor(share / price + 1e-9);

@@ -25,7 +25,7 @@ export function ExerciseBar({ carrier, status }) {
         ${state.stage === "ended"
           ? html`<span class="quiet">What is done from now on does not count in the debrief.</span>`
           : html`
-              ${awaitsDraw && html`<span>Draw at <b>${clock(state.draw_at)}Z</b> by ${state.method}</span>`}
+              ${awaitsDraw && html`<span>Draw at <b>${clock(state.draw_at)}Z</b> by ${state.method.name}</span>`}
               <span class="quiet">Next list <b>${clock(state.next_list)}Z</b></span>
               <span class="quiet">Ends at <b>${clock(state.ends_at)}Z</b></span>
             `}

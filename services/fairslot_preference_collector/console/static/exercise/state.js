@@ -8,7 +8,7 @@ const COSTS_SECONDS = 10;
 const Own = createContext(null);
 const Timing = createContext(null);
 
-/** Null outside an exercise. A carrier's `costs` are its true ones, in the form of a submission. */
+/** Null outside an exercise. A carrier's `costs` are its true ones, as a submission. The clock draws by `method`. */
 export const useExercise = () => useContext(Own);
 
 /** `{ state, readAt, offline, refresh }`, or null outside an exercise. It is apart, as it changes every second. */
@@ -33,7 +33,7 @@ async function load(carrier, last) {
 export function Exercise({ place, waiting, children }) {
   const { value, error, refresh } = usePoll("exercise", (last) => load(place.carrier, last), { every: 1 });
   const costs = value?.state.fca === place.fca ? (value.costs ?? "null") : null;
-  const own = useMemo(() => costs && { costs: JSON.parse(costs) }, [costs]);
+  const own = useMemo(() => costs && { costs: JSON.parse(costs), method: value.state.method }, [costs]);
   if (value === undefined && !error) return waiting;
   return html`
     <${Own.Provider} value=${own}>

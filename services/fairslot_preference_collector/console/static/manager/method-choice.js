@@ -4,7 +4,7 @@ import { get } from "../api.js";
 import { sentence } from "../figures.js";
 import { usePoll } from "../live.js";
 import { Check, Field } from "../parts/forms.js";
-import { expectedMethod } from "../parts/methods.js";
+import { useExpectedMethod } from "../parts/methods.js";
 import { Notice } from "../parts/panels.js";
 import { html, useState } from "../preact.js";
 
@@ -17,7 +17,7 @@ export function useMethodChoice({ status, route }, shown) {
   const [picked, setPicked] = useState({});
   const key = JSON.stringify([shown, status.plan, status.carriers.length > 0]);
   const { value: methods, error, current } = usePoll(key, () => shown && get(`${route}/methods`), { every: 10 });
-  const last = expectedMethod(status);
+  const last = useExpectedMethod(status);
   const wanted = picked.name ?? last?.name;
   const method = methods ? (methods.find(({ name }) => name === wanted) ?? methods[0]) : undefined;
   const guarantee = Boolean(picked.guarantee ?? last?.guarantee) && method?.takes_guarantee !== false;

@@ -93,7 +93,7 @@ function headlines({ status, flights: listed }, demand, allocation, proposed) {
     ["Demand", whole(demand.length), cancelled ? `+ ${whole(cancelled)} cancelled` : "flights"],
     [status.plan_pending ? "Capacity, once revised" : "Capacity", whole(capacity), met],
     [proposed ? "Would get a slot" : "With a slot", figure(placed), allocation && `${figure(without)} without`],
-    ["Late for slot", figure(late), allocation && "flights"],
+    ["Late for slot", figure(late), allocation && (late === 1 ? "flight" : "flights")],
     ["Mean delay", figure(mean), allocation && `min · most ${figure(longest)}`],
     ["Premium slots", whole(premium), allocation && (sold ? `at ${allocation.premium_price} each` : "none on sale")],
     ["Submitted", plan ? submitted : DASH, `of ${status.carriers.length} carriers`],

@@ -3,7 +3,7 @@
 import { ask } from "../api.js";
 import { sentence, sum, whole } from "../figures.js";
 import { usePoll } from "../live.js";
-import { expectedMethod } from "../parts/methods.js";
+import { useExpectedMethod } from "../parts/methods.js";
 import { Facts } from "../parts/panels.js";
 import { html } from "../preact.js";
 import { ms } from "../time.js";
@@ -32,7 +32,8 @@ export function usePlanPreview(program, edits) {
   const plan = edited ? planOf({ ...fieldsOf(program), ...edits }).plan : status?.plan_pending && status.plan;
   const allocated = status?.stage === "allocated";
   const wanted = plan && status.issued_at && (allocated || plan.fcas || status.plan?.geography);
-  const { name: method, guarantee } = (wanted && !allocated && expectedMethod(status)) || {};
+  const expected = useExpectedMethod(status);
+  const { name: method, guarantee } = (!allocated && expected) || {};
   return usePreview(program, wanted && { plan, trigger: { method, guarantee } }, { after: 0.4, every: 5 });
 }
 

@@ -1,5 +1,6 @@
 // The methods that a program's draws use. Their names and summaries come from the API, and the console knows none.
 
+import { useExercise } from "../exercise/state.js";
 import { html } from "../preact.js";
 import { Facts } from "./panels.js";
 
@@ -7,8 +8,12 @@ const USES = { allocation: "In force", proposal: "Proposed", deadline: "At the d
 
 export const methodName = (name, guarantee) => (guarantee ? `${name}, with the guarantee` : name);
 
-/** The one that the next draw is likeliest to use, as the odds take it; undefined until the manager has named one. */
-export const expectedMethod = ({ methods }) => methods?.deadline ?? methods?.proposal ?? methods?.allocation;
+/** The one that the next draw is likeliest to use; undefined until the manager or an exercise has named one. */
+export function useExpectedMethod(status) {
+  const exercise = useExercise();
+  const { deadline, proposal, allocation } = status?.methods ?? {};
+  return deadline ?? proposal ?? allocation ?? exercise?.method;
+}
 
 /** Whether a method has premium slots. The default one has. */
 export const usesPolicy = (method) => method?.uses_policy ?? true;
