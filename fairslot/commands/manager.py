@@ -99,8 +99,7 @@ def open_program(
     api: Api,
 ) -> None:
     """Open a program, or amend it without moving anybody."""
-    day = ReadOptions(date=parse_time("--start", start, ReadOptions()).date())
-    window = ProgramOptions(start, end, ["0"]).program(day)
+    window = ProgramOptions(start, end, ["0"]).program(ReadOptions())
     with naming("the program"):
         terms = Plan(**dict(window), premium_price=premium_price, freeze_minutes=freeze_minutes)
     if drawn:

@@ -7,6 +7,7 @@ from datetime import timedelta
 from typing import Any
 
 from fairslot.errors import InputError
+from fairslot.files.cells import zone_named
 from fairslot.files.report import naming, quote
 from fairslot.files.table_file import label
 from fairslot.formats.flights import BY_FCA, NEEDS_AN_FCA, Reading, read_through
@@ -121,9 +122,12 @@ class ProgramOptions:
     def program(self, options: ReadOptions, base: Program | None = None, fcas: Sequence[str] = ()) -> Program:
         """The window and rates given, with the rest from `base`. `fcas` are those of a program over several."""
         fields: dict[str, Any] = dict(base or {})
-        for name, text in (("start", self.start), ("end", self.end)):
-            if text:
-                fields[name] = parse_time(f"--{name}", text, options)
+        if self.start:
+            fields["start"] = start = parse_time("--start", self.start, options)
+            if options.date is None:
+                options = replace(options, date=start.astimezone(zone_named(options.timezone or "UTC")).date())
+        if self.end:
+            fields["end"] = parse_time("--end", self.end, options)
         if self.rate:
             fields |= {"rates": (), "fcas": {}} | rate_fields(self.rate, fcas, base)
         if missing := [f"--{name.rstrip('s')}" for name in ("start", "end", "rates") if name not in fields]:
