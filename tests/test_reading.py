@@ -118,6 +118,6 @@ assert fairslot.allocation_table(fairslot.allocate(scenario), scenario)["slot"]
 
 @pytest.mark.parametrize(("zone", "end"), [(None, "03:00"), ("America/New_York", "23:00")])
 def test_an_end_with_no_date_follows_the_start(zone, end):
-    flights = pandas.DataFrame([{"flight": "UA1", "entry": "2025-07-19T01:10Z"}])
+    flights = pandas.DataFrame([{"flight": "UA1", "carrier": "UA", "entry": "2025-07-19T01:10Z"}])
     program = fairslot.read_scenario(flights, start="2025-07-19T01:00Z", end=end, rate=6, timezone=zone).program
     assert (program.end - program.start).total_seconds() == 2 * 3600
