@@ -61,3 +61,11 @@ class Settings(BaseSettings):
         """The variables that give another process these settings."""
         values = {name: value.get_secret_value() if isinstance(value, SecretStr) else value for name, value in self}
         return {f"FAIRSLOT_{name.upper()}": "" if value is None else str(value) for name, value in values.items()}
+
+
+def apart(*kept: str) -> Settings:
+    """For a stack that must not join the servers, or take the secret, that the environment names.
+
+    Of the environment it has only where Kafka's jars come from, and the settings named.
+    """
+    return Settings.model_construct(**Settings.load().model_dump(include={"kafka_jars", "maven_mirror", *kept}))

@@ -13,7 +13,8 @@ from fairslot.commands._output import AsJson, print_json, stderr, stdout
 from fairslot.commands._signals import exit_on_signals, wait_for_a_signal
 from fairslot.commands.replay import Port
 from fairslot.files.report import naming
-from fairslot.settings import Settings
+from fairslot.methods.table import unpackaged
+from fairslot.settings import apart
 
 commands = typer.Typer()
 
@@ -32,12 +33,11 @@ def view(
     from fairslot.stack import Stack
 
     exit_on_signals()
-    unpackaged = [name for name in methods or () if ":" in chosen(name).name]
+    functions = unpackaged(*(chosen(name).name for name in methods or ()))
     with naming(file):
         history = History(lines_of(file))
     # Never on a broker that the environment names, where these events would join a real program's.
-    apart = Settings.model_construct(**Settings.load().model_dump(include={"kafka_jars", "maven_mirror"}))
-    with closing(history), Stack(port=port or 0, settings=apart, progress=stderr.print, methods=unpackaged) as stack:
+    with closing(history), Stack(port=port or 0, settings=apart(), progress=stderr.print, methods=functions) as stack:
         with_broker(stack.settings, partial(restore, history=history))
         link = Endpoints(stack.api, stack.manager_token).console()
         if as_json:

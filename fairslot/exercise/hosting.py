@@ -9,14 +9,12 @@ from fairslot.exercise.control import Control
 from fairslot.exercise.folder import Folder, Progress
 from fairslot.exercise.server import serving
 from fairslot.exercise.setup import Setup
+from fairslot.methods.table import unpackaged
 from fairslot.replay.endpoints import Endpoints
 from fairslot.replay.live import Clients
-from fairslot.settings import Settings
+from fairslot.settings import Settings, apart
 from fairslot.stack import Stack
 from fairslot.stack.supervisor import free_port
-
-_OF_THIS_MACHINE = ("kafka_jars", "maven_mirror", "kafka_fsync", "log_level")
-"""The other settings may name another stack's servers or secret, and an exercise must stay in its folder."""
 
 
 class Hosted(NamedTuple):
@@ -31,9 +29,8 @@ class Hosted(NamedTuple):
 @contextmanager
 def hosted(folder: Folder, setup: Setup, progress: Progress, tell: Callable[[str], None]) -> Iterator[Hosted]:
     address = progress.address.model_copy(update={"port": progress.address.port or free_port()})
-    given = Settings.load()
-    settings = Settings.model_construct(**{name: getattr(given, name) for name in _OF_THIS_MACHINE})
-    stack = Stack(folder.path, settings=settings, progress=tell, methods=[setup.method] * (":" in setup.method))
+    settings = apart("kafka_fsync", "log_level")
+    stack = Stack(folder.path, settings=settings, progress=tell, methods=unpackaged(setup.method))
     # The server outlasts the stack, whose end closes the event streams that the server would wait for.
     with folder.claimed(), address.listen() as listener, ExitStack() as server:
         folder.save(setup)

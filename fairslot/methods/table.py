@@ -82,3 +82,8 @@ def admitted(choice: Choice) -> Method:
 
 def is_built_in(method: Method) -> bool:
     return BUILT_IN.get(method.name) == method
+
+
+def unpackaged(*names: str) -> list[str]:
+    """Those of the form `module:function`, which a stack knows only if it is told of them."""
+    return [name for name in names if ":" in name]

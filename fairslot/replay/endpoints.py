@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Self
 
 from fairslot.errors import InputError
+from fairslot.methods.table import unpackaged
 from fairslot.settings import Settings
 
 
@@ -31,14 +32,14 @@ class Endpoints:
 def open_stack(
     data_dir: Path | None, port: int | None, progress: Callable[[str], None], method: str = ""
 ) -> Iterator[Endpoints]:
-    settings, unpackaged = Settings.load(), [method] * (":" in method)
+    settings, functions = Settings.load(), unpackaged(method)
     if settings.token or "api" in settings.model_fields_set:
         if data_dir or port is not None:
             raise InputError(
                 "--data-dir and --port are for the embedded stack, but the environment names a running one; "
                 "leave them out, or unset FAIRSLOT_API, FAIRSLOT_TOKEN and FAIRSLOT_KAFKA"
             )
-        if unpackaged:
+        if functions:
             raise InputError(
                 f"--method {method} is not in a package, so it runs only on the embedded stack; "
                 "name it as an entry point, or unset FAIRSLOT_API, FAIRSLOT_TOKEN and FAIRSLOT_KAFKA"
@@ -49,5 +50,5 @@ def open_stack(
     else:
         from fairslot.stack import Stack
 
-        with Stack(data_dir, port=port or 0, settings=settings, progress=progress, methods=unpackaged) as stack:
+        with Stack(data_dir, port=port or 0, settings=settings, progress=progress, methods=functions) as stack:
             yield Endpoints(stack.api, stack.manager_token, stack.kafka, is_embedded=True)
