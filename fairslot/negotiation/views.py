@@ -48,7 +48,9 @@ def status(state: Negotiation, viewer: str | None = None) -> ProgramStatus:
     )
 
 
-def allocation(state: Negotiation, in_force: AllocationInForce, given: Iterable[Assignment] = ()) -> LiveAllocation:
+def allocation(
+    state: Negotiation, in_force: AllocationInForce, given: Iterable[Assignment] | None = None
+) -> LiveAllocation:
     """`given`, its assignments, only saves work."""
     without_slot = [in_force.flights[name] for name in sorted(in_force.flights.keys() - in_force.place_of.keys())]
     return LiveAllocation(
@@ -62,7 +64,7 @@ def allocation(state: Negotiation, in_force: AllocationInForce, given: Iterable[
         seed=in_force.lottery.seed,
         premium_price=in_force.premium_price,
         standard_price=in_force.standard_price,
-        assignments=tuple(given or _assignments(in_force, in_force.accounts)),
+        assignments=tuple(_assignments(in_force, in_force.accounts) if given is None else given),
         unassigned=tuple(flight.id for flight in without_slot if not flight.cancelled),
         cancelled=tuple(flight.id for flight in without_slot if flight.cancelled),
         carriers=in_force.accounts,

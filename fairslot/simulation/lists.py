@@ -107,9 +107,10 @@ class History:
 
 def _is_held(flight: Flight, minutes: float | None, now: datetime) -> bool:
     """Under a program a flight leaves only for a slot that it can make, whenever it left in history."""
-    return minutes is None or not flight.ready - flight.entry <= timedelta(
-        minutes=minutes
-    ) <= now - _scheduled_departure(flight)
+    if minutes is None:
+        return True
+    delay = timedelta(minutes=minutes)
+    return delay < flight.ready - flight.entry or now < _scheduled_departure(flight) + delay
 
 
 class Recording:

@@ -3,15 +3,13 @@
 import json
 import re
 import runpy
-from pathlib import Path
 
 import matplotlib
 import pytest
 
 from tests.command_line import run_json
-from tests.test_manual import blocks
+from tests.manual import ROOT, blocks
 
-ROOT = Path(__file__).parents[2]
 pytestmark = pytest.mark.filterwarnings(
     "error:.*were refused:fairslot.InputWarning", "ignore:carriers with no preferences"
 )

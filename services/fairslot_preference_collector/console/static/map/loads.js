@@ -33,16 +33,19 @@ export function loadsOf(program, plan, preview, hour) {
     const slots = slotsBefore(fca, period.until) - slotsBefore(fca, period.from);
     const closed = rateIn(fca, hour ?? hourAt(plan, status.issued_at)) === 0;
     const rates = hour === undefined ? fca.rates.join("/") : String(rateIn(fca, hour));
-    const use = carrier ? "yours" : preview ? "to use" : "in use";
-    // Frozen flights keep their slots when a rate is cut, so there can be more of them than it gives.
-    const held = load > slots ? `${whole(load)} ${use}, room for ${whole(slots)}` : null;
     const text =
       assignments || preview
-        ? (held ?? `${whole(load)} of ${counted(slots, "slot")} ${use}`)
+        ? slotsTaken(load, slots, carrier ? "yours" : preview ? "to use" : "in use")
         : `${whole(load)} ${carrier ? "yours" : "filed"}, ${counted(slots, "slot")}`;
     const words = { title: fca.name || status.fca, rates, rate: closed ? "closed" : `${rates} /h`, text };
     return { name: fca.name, closed, slots, load, filed, placed, late, previewed, ...words };
   });
+}
+
+/** Frozen flights keep their slots when a rate is cut, so there can be more of them than it gives. */
+function slotsTaken(load, slots, use) {
+  if (load > slots) return `${whole(load)} ${use}, room for ${whole(slots)}`;
+  return `${whole(load)} of ${counted(slots, "slot")} ${use}`;
 }
 
 export function Loads({ gaps, own, preview }) {
